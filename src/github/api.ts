@@ -1,0 +1,166 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
+import {
+  classifyGraphqlErrors,
+  classifyHttpFailure,
+  graphqlErrors,
+  type ResponseHeaders,
+} from "./classify.js";
+import { isRejection, RateLimitError, TransientError } from "./errors.js";
+
+/** The part of an Octokit that we use, so that any flavour of it will do. */
+export interface OctokitLike {
+  request: {
+    (
+      route: string,
+      parameters?: Record<string, unknown>,
+    ): Promise<{ data: unknown; headers: ResponseHeaders }>;
+    endpoint: { DEFAULTS: { baseUrl: string } };
+  };
+}
+
+/** Lets the host keep a rate budget and renew credentials around each request. */
+export interface ApiHooks {
+  /** May wait, or throw a RateLimitError to put the work off. */
+  beforeRequest?(kind: "read" | "write"): Promise<void>;
+  onResponse?(headers: ResponseHeaders): void;
+  /** GitHub asked for a pause. Return true to send the refused request again. */
+  onRateLimit?(error: RateLimitError): Promise<boolean>;
+  renewToken?(): Promise<void>;
+}
+
+type Parameters = Record<string, unknown>;
+
+/** `repeatable` is a write that does no harm when it is applied twice. */
+type Effect = "read" | "repeatable" | "once";
+
+const RETRY_PAUSES_MS = [200, 1000];
+/** GitHub gives up on a request after 10 s; the rest is for moving a large blob. */
+const TIMEOUT_MS = 30_000;
+
+const graphqlAnswer = z.object({ data: z.unknown().optional(), errors: graphqlErrors.optional() });
+
+/** The one door to GitHub: every answer is parsed, and every failure is classified. */
+export class Api {
+  readonly #octokit: OctokitLike;
+  readonly #hooks: ApiHooks;
+
+  constructor(octokit: OctokitLike, hooks: ApiHooks = {}) {
+    this.#octokit = octokit;
+    this.#hooks = hooks;
+  }
+
+  async read<T>(route: `GET ${string}`, parameters: Parameters, answer: z.ZodType<T>): Promise<T> {
+    return (await this.readPage(route, parameters, answer)).data;
+  }
+
+  /** Like `read`, with the headers that say where the next page is. */
+  readPage<T>(
+    route: `GET ${string}`,
+    parameters: Parameters,
+    answer: z.ZodType<T>,
+  ): Promise<{ data: T; headers: ResponseHeaders }> {
+    return this.#rest("read", route, parameters, answer);
+  }
+
+  /** A write that may be sent again when its answer is lost. */
+  async write<T>(route: string, parameters: Parameters, answer: z.ZodType<T>): Promise<T> {
+    return (await this.#rest("repeatable", route, parameters, answer)).data;
+  }
+
+  /** A write that is never sent again: after a TransientError, look up whether it took effect. */
+  async writeOnce<T>(route: string, parameters: Parameters, answer: z.ZodType<T>): Promise<T> {
+    return (await this.#rest("once", route, parameters, answer)).data;
+  }
+
+  /** What GitHub cannot find reads as null, beside the rest of the answer. */
+  query<T>(query: string, variables: Parameters, answer: z.ZodType<T>): Promise<T> {
+    return this.#graphql("read", query, variables, answer);
+  }
+
+  async mutate(query: string, variables: Parameters): Promise<void> {
+    await this.#graphql("once", query, variables, z.unknown());
+  }
+
+  #rest<T>(
+    effect: Effect,
+    route: string,
+    parameters: Parameters,
+    answer: z.ZodType<T>,
+  ): Promise<{ data: T; headers: ResponseHeaders }> {
+    return this.#withRetries(effect, async () => {
+      const { data, headers } = await this.#send(route, parameters);
+      return { data: parseAnswer(answer, data), headers };
+    });
+  }
+
+  #graphql<T>(
+    effect: Effect,
+    query: string,
+    variables: Parameters,
+    answer: z.ZodType<T>,
+  ): Promise<T> {
+    // Enterprise Server has REST under /api/v3, and GraphQL beside it.
+    const baseUrl = this.#octokit.request.endpoint.DEFAULTS.baseUrl.replace(/\/v3\/?$/, "");
+    return this.#withRetries(effect, async () => {
+      const response = await this.#send("POST /graphql", { baseUrl, query, variables });
+      const { data, errors = [] } = parseAnswer(graphqlAnswer, response.data);
+      const fatal = errors.filter(({ type }) => effect !== "read" || !data || type !== "NOT_FOUND");
+      if (fatal.length > 0) throw classifyGraphqlErrors(fatal, response.headers);
+      return parseAnswer(answer, data);
+    });
+  }
+
+  async #send(
+    route: string,
+    parameters: Parameters,
+  ): Promise<{ data: unknown; headers: ResponseHeaders }> {
+    const timeout = new AbortController();
+    const timer = setTimeout(() => timeout.abort(new Error("timed out")), TIMEOUT_MS);
+    try {
+      // `retries: 0` holds back a retry plugin, which would repeat writes.
+      const request = { signal: timeout.signal, retries: 0 };
+      const response = await this.#octokit.request(route, { ...parameters, request });
+      this.#hooks.onResponse?.(response.headers);
+      return response;
+    } catch (error) {
+      throw classifyHttpFailure(error);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async #withRetries<T>(effect: Effect, send: () => Promise<T>): Promise<T> {
+    const pauses = effect === "once" ? [] : [...RETRY_PAUSES_MS];
+    let renewToken = this.#hooks.renewToken;
+    for (;;) {
+      await this.#hooks.beforeRequest?.(effect === "read" ? "read" : "write");
+      try {
+        return await send();
+      } catch (error) {
+        if (error instanceof RateLimitError) {
+          if (!(await this.#hooks.onRateLimit?.(error))) throw error;
+        } else if (isRejection(error, 401) && renewToken) {
+          await renewToken().catch((failure: unknown) => {
+            throw classifyHttpFailure(failure);
+          });
+          renewToken = undefined;
+        } else if (error instanceof TransientError && pauses.length > 0) {
+          await sleep(pauses.shift());
+        } else {
+          throw error;
+        }
+      }
+    }
+  }
+}
+
+/** Octokit hands over a body that was cut short as an empty string, so this may pass too. */
+function parseAnswer<T>(answer: z.ZodType<T>, data: unknown): T {
+  const parsed = answer.safeParse(data);
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  throw new TransientError(
+    `GitHub's answer was not as documented: ${issue?.message} at "${issue?.path.join(".")}"`,
+  );
+}

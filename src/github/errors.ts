@@ -1,0 +1,43 @@
+/** A fault that a retry may mend: a 5xx, a time-out, a reset, or a race with another writer. */
+export class TransientError extends Error {
+  override name = "TransientError";
+}
+
+/** A rate limit, GitHub's or our own budget, forbids more requests for a while. */
+export class RateLimitError extends Error {
+  override name = "RateLimitError";
+  /** Epoch milliseconds. */
+  readonly retryAt: number;
+
+  constructor(retryAt: number) {
+    super(`Rate limit reached; requests may resume at ${new Date(retryAt).toISOString()}`);
+    this.retryAt = retryAt;
+  }
+}
+
+/** The App can no longer act for the installation. */
+export class InstallationError extends Error {
+  override name = "InstallationError";
+  readonly state: "suspended" | "removed";
+
+  constructor(state: "suspended" | "removed") {
+    super(`The installation is ${state}`);
+    this.state = state;
+  }
+}
+
+/** GitHub understood the request and said no. The message joins all of GitHub's reasons. */
+export class Rejection extends Error {
+  override name = "Rejection";
+  readonly status: number;
+
+  constructor(status: number, message: string) {
+    super(message);
+    this.status = status;
+  }
+}
+
+export function isRejection(error: unknown, reason: RegExp | number): error is Rejection {
+  if (!(error instanceof Rejection)) return false;
+  return typeof reason === "number" ? error.status === reason : reason.test(error.message);
+}
