@@ -1,0 +1,55 @@
+import type { ConflictedFile } from "./conflicts.js";
+import { LimitExceeded } from "./limits.js";
+import { mergeTree } from "./merge-tree.js";
+import { asFile, type Sha } from "./objects.js";
+import type { Store } from "./store.js";
+import { Supply } from "./supply.js";
+import type { Sides } from "./survey.js";
+
+export interface Merge {
+  /** With conflicts, what git would leave in the work tree, markers and all. */
+  tree: Sha;
+  conflicts: ConflictedFile[];
+  /** The request budget ended the search for renames, so git might have found more. */
+  renamesCutShort: boolean;
+}
+
+const MAX_RUNS = 100;
+
+/**
+ * Applies the step from `base` to `change` onto `target`, as `git cherry-pick` does.
+ *
+ * Git stops at the first object that it lacks. So we read what it will probably want, run it, and
+ * read more whenever it stops: a wrong guess costs time, and never changes the result.
+ */
+export async function merge(store: Store, trees: Sides<Sha>): Promise<Merge> {
+  const supply = new Supply(store, trees);
+  await supply.readLikely();
+
+  for (let run = 0; run < MAX_RUNS; run++) {
+    const result = await mergeTree(store, trees, supply);
+    if (result.kind === "merged") {
+      const { tree, conflicts } = result;
+      const { renamesCutShort } = supply;
+      // A rename that went unseen could have changed the tree, so it is never called clean.
+      const inDoubt = renamesCutShort && conflicts.length === 0;
+      return { tree, conflicts: inDoubt ? possibleRenames(supply) : conflicts, renamesCutShort };
+    }
+    const missing = result.mentioned.map((id) => store.listedInSource(id)).find(Boolean);
+    if (!missing) throw new Error(`git merge-tree failed: ${result.stderr.trim()}`);
+    await supply.readMissing(missing);
+  }
+  throw new LimitExceeded(`The merge still lacked objects after the limit of ${MAX_RUNS} runs.`);
+}
+
+function possibleRenames({ searches }: Supply): ConflictedFile[] {
+  const differences = searches.flatMap(({ unmatched }) => unmatched.map((file) => file.difference));
+  return [...new Set(differences)].map(({ path, base, target, change }) => ({
+    path,
+    location: path,
+    kind: "possible rename",
+    base: asFile(base),
+    target: asFile(target),
+    change: asFile(change),
+  }));
+}

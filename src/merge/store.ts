@@ -1,0 +1,156 @@
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import pLimit, { type LimitFunction } from "p-limit";
+import { LimitExceeded, MERGE_LIMITS, mebibytes } from "./limits.js";
+import { LooseObjects } from "./loose-objects.js";
+import {
+  EMPTY_TREE,
+  type Entries,
+  type Entry,
+  hashObject,
+  type ObjectSource,
+  type ObjectType,
+  parseTree,
+  type Sha,
+} from "./objects.js";
+
+interface Scratch {
+  folder: string;
+  objects: LooseObjects;
+  trees: Map<Sha, Entries>;
+  /** Everything that the source is known to hold, because one of its trees lists it. */
+  listed: Map<Sha, Entry>;
+  bytesRead: number;
+  searches: LimitFunction;
+}
+
+/** Runs `work` with an empty store that fills from `source`, and removes the store after. */
+export async function withStore<T>(
+  scratchRoot: string,
+  source: ObjectSource,
+  work: (store: Store) => Promise<T>,
+): Promise<T> {
+  await mkdir(scratchRoot, { recursive: true });
+  const folder = await mkdtemp(resolve(scratchRoot, "backport-"));
+  try {
+    const objects = new LooseObjects(join(folder, "objects"));
+    await mkdir(objects.directory);
+    const trees = new Map<Sha, Entries>([[EMPTY_TREE, new Map()]]);
+    const scratch = {
+      folder,
+      objects,
+      trees,
+      listed: new Map(),
+      bytesRead: 0,
+      searches: pLimit(1),
+    };
+    return await work(new Store(scratch, source));
+  } finally {
+    await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+/** A scratch object store. Whatever is read through it is then on disk for git. */
+export class Store {
+  readonly #scratch: Scratch;
+  readonly #source: ObjectSource;
+
+  constructor(scratch: Scratch, source: ObjectSource) {
+    this.#scratch = scratch;
+    this.#source = source;
+  }
+
+  get folder(): string {
+    return this.#scratch.folder;
+  }
+
+  get objectDirectory(): string {
+    return this.#scratch.objects.directory;
+  }
+
+  /** The same store, throwing BudgetSpent once its reads have cost that many requests. */
+  limitedTo(requests: number): Store {
+    return new Store(this.#scratch, this.#source.limitedTo(requests));
+  }
+
+  /** Runs wide searches in turn, so that each finds on disk what the one before has read. */
+  inTurn<T>(search: () => Promise<T>): Promise<T> {
+    return this.#scratch.searches(search);
+  }
+
+  /** The source's own entry for an id, when it is known to hold the object. */
+  listedInSource(id: Sha): Entry | undefined {
+    return this.#scratch.listed.get(id);
+  }
+
+  has(id: Sha): boolean {
+    return this.#scratch.objects.has(id);
+  }
+
+  async tree(id: Sha): Promise<Entries> {
+    const entries =
+      this.#scratch.trees.get(id) ?? (await this.#mergedTree(id)) ?? (await this.#fetchTree(id));
+    this.#scratch.trees.set(id, entries);
+    return entries;
+  }
+
+  async blob(entry: Entry): Promise<Buffer> {
+    const bytes = this.#isOnlyInSource(entry.id)
+      ? undefined
+      : await this.#scratch.objects.read(entry.id);
+    return bytes ?? this.#fetchBlob(entry);
+  }
+
+  /** Puts a blob on disk without keeping it in memory. */
+  async load(entry: Entry): Promise<void> {
+    if (!this.has(entry.id)) await this.blob(entry);
+  }
+
+  async write(type: ObjectType, bytes: Buffer): Promise<Sha> {
+    const id = hashObject(type, bytes);
+    await this.#scratch.objects.write(id, type, bytes);
+    return id;
+  }
+
+  /** Spares a look at the disk, which would also scatter reads that could share a request. */
+  #isOnlyInSource(id: Sha): boolean {
+    return this.#scratch.listed.has(id) && !this.has(id);
+  }
+
+  async #mergedTree(id: Sha): Promise<Entries | undefined> {
+    const bytes = this.#isOnlyInSource(id) ? undefined : await this.#scratch.objects.read(id);
+    if (!bytes) return undefined;
+    const entries = parseTree(bytes);
+    for (const entry of entries.values()) entry.size = this.listedInSource(entry.id)?.size;
+    return entries;
+  }
+
+  async #fetchTree(id: Sha): Promise<Entries> {
+    const { entries, bytes } = await this.#source.readTree(id);
+    for (const entry of entries.values()) this.#scratch.listed.set(entry.id, entry);
+    await this.#scratch.objects.write(id, "tree", bytes);
+    return entries;
+  }
+
+  async #fetchBlob(entry: Entry): Promise<Buffer> {
+    const size = entry.size ?? this.listedInSource(entry.id)?.size;
+    this.#admit(size ?? 0);
+    const bytes = await this.#source.readBlob({ ...entry, size });
+    await this.#scratch.objects.write(entry.id, "blob", bytes);
+    return bytes;
+  }
+
+  #admit(size: number): void {
+    if (size > MERGE_LIMITS.fileBytes) {
+      throw new LimitExceeded(
+        `A file to merge has ${mebibytes(size)}; the limit is ${mebibytes(MERGE_LIMITS.fileBytes)}.`,
+      );
+    }
+    this.#scratch.bytesRead += size;
+    if (this.#scratch.bytesRead > MERGE_LIMITS.readBytes) {
+      throw new LimitExceeded(
+        `The files to merge are past the limit of ${mebibytes(MERGE_LIMITS.readBytes)} in all.`,
+      );
+    }
+  }
+}
