@@ -1,7 +1,8 @@
 import type { Commit } from "./commit.js";
 import { type Merge, merge } from "./merge.js";
-import type { Sha } from "./objects.js";
+import type { Entry, Sha } from "./objects.js";
 import type { Store } from "./store.js";
+import { editTree, entryAt } from "./trees.js";
 
 /** A commit, and the tree that it gives on the target. */
 export interface Picked {
@@ -15,13 +16,21 @@ export interface Conflict extends Merge {
   onto: Sha;
 }
 
-export type Pick =
-  | { kind: "clean"; picked: Picked[]; tree: Sha }
-  | { kind: "conflict"; picked: Picked[]; conflict: Conflict };
+export interface CleanPick {
+  kind: "clean";
+  picked: Picked[];
+  tree: Sha;
+  /** The paths whose conflicts were skipped. */
+  leftOut: string[];
+}
+
+export type PickResult = CleanPick | { kind: "conflict"; conflict: Conflict };
 
 export interface PickOptions {
   /** Keep commits that change nothing on the target, which are otherwise dropped. */
   keepEmpty?: boolean;
+  /** Paths that keep the target's version when they conflict. */
+  skip?: (path: string) => boolean;
   /** May settle a conflict, by giving the tree to go on with. */
   settle?: (conflict: Conflict) => Promise<Sha | undefined>;
 }
@@ -31,21 +40,41 @@ export async function cherryPick(
   store: Store,
   commits: readonly Commit[],
   target: Sha,
-  { keepEmpty = false, settle }: PickOptions = {},
-): Promise<Pick> {
+  { keepEmpty = false, skip = () => false, settle }: PickOptions = {},
+): Promise<PickResult> {
   const picked: Picked[] = [];
+  const leftOut = new Set<string>();
   let onto = target;
   for (const commit of commits) {
-    const merged = await merge(store, {
-      base: commit.parentTree,
-      target: onto,
-      change: commit.tree,
-    });
-    const conflict = { ...merged, commit, onto };
-    const tree = merged.conflicts.length === 0 ? merged.tree : await settle?.(conflict);
-    if (!tree) return { kind: "conflict", picked, conflict };
+    const trees = { base: commit.parentTree, target: onto, change: commit.tree };
+    const merged = await merge(store, trees);
+    const conflict = await withoutSkipped(store, { ...merged, commit, onto }, skip, leftOut);
+    const tree = conflict.conflicts.length === 0 ? conflict.tree : await settle?.(conflict);
+    if (!tree) return { kind: "conflict", conflict };
     if (tree !== onto || keepEmpty) picked.push({ commit, tree });
     onto = tree;
   }
-  return { kind: "clean", picked, tree: onto };
+  return { kind: "clean", picked, tree: onto, leftOut: [...leftOut] };
+}
+
+async function withoutSkipped(
+  store: Store,
+  conflict: Conflict,
+  skip: (path: string) => boolean,
+  leftOut: Set<string>,
+): Promise<Conflict> {
+  // After a search that was cut short the rest of the tree is in doubt, so a conflict must remain.
+  const skipped = conflict.renamesCutShort
+    ? []
+    : conflict.conflicts.filter(({ path }) => skip(path));
+  const edits = new Map<string, Entry | undefined>();
+  for (const { path, location } of skipped) {
+    edits.set(location, undefined).set(path, await entryAt(store, conflict.onto, path));
+    leftOut.add(path);
+  }
+  return {
+    ...conflict,
+    tree: await editTree(store, conflict.tree, edits),
+    conflicts: conflict.conflicts.filter((file) => !skipped.includes(file)),
+  };
 }
