@@ -1,0 +1,106 @@
+import { isBranchName } from "./branch-name.js";
+import { commandLines } from "./command-lines.js";
+import { isProse, isWord, quoteIfNeeded, splitWords, type Word } from "./command-words.js";
+
+/** With no `targets`, it asks to try the existing ones again. */
+export type BackportCommand = {
+  kind: "backport";
+  targets: string[];
+  draft: boolean;
+  prerequisites: number[];
+};
+
+/** `problem` is plain text, not Markdown. */
+type Malformed = { kind: "malformed"; problem: string };
+
+export type Command = BackportCommand | { kind: "help" } | Malformed;
+
+/** Branches are often plain words (humble iron jazzy), but this many in a row is a sentence. */
+const SENTENCE_LENGTH = 4;
+// Phones turn two hyphens into a dash.
+const OPTION = /^[-–—]{1,2}(\p{L}[^=]*)(?:=(.*))?$/su;
+const PULL_NUMBER = /^#?([1-9]\d{0,8})$/;
+
+/** The commands in a comment, one a line, in order. */
+export function parseCommands(body: string): Command[] {
+  const lines = commandLines(body);
+  if (lines) return lines.map((line) => parseWords(splitWords(line)));
+  return [malformed("This comment is too complex to read. Post the command by itself.")];
+}
+
+/** The text that `parseCommands` reads as this command, whatever its branches are named. */
+export function formatCommand(command: BackportCommand | { kind: "help" }): string {
+  if (command.kind === "help") return "/backport help";
+  const { targets, draft, prerequisites } = command;
+  const names = targets.map(quoteIfNeeded).join(targets.length < SENTENCE_LENGTH ? " " : ", ");
+  const numbers = prerequisites.map((number) => `#${number}`).join(" ");
+  const parts = ["/backport", names, numbers && `--with ${numbers}`, draft && "--draft"];
+  return parts.filter(Boolean).join(" ");
+}
+
+function parseWords(words: Word[]): Command {
+  if (words.length === 1 && isWord(words[0], "help")) return { kind: "help" };
+  const names: Word[] = [];
+  const prerequisites = new Set<number>();
+  let draft = false;
+  // Reversed, so that taking the next word is a pop.
+  const rest = words.toReversed();
+  for (let word = rest.pop(); word; word = rest.pop()) {
+    const [, option, value] = (!word.isQuoted && OPTION.exec(word.text.toLowerCase())) || [];
+    if (option === undefined) names.push(word);
+    else if (option === "help" || option === "h") return { kind: "help" };
+    else if (option === "draft" && value === undefined) draft = true;
+    else if (option === "with") {
+      if (value) rest.push({ ...word, text: value });
+      const numbers = takeNumbers(rest);
+      if (numbers.length === 0) return malformed("--with needs pull requests: --with #12 #15.");
+      for (const number of numbers) prerequisites.add(number);
+    } else return malformed(`${shown(word)} is not an option. There are --draft and --with.`);
+  }
+  const targets = readTargets(names);
+  if (!Array.isArray(targets)) return targets;
+  return { kind: "backport", targets, draft, prerequisites: [...prerequisites] };
+}
+
+function takeNumbers(rest: Word[]): number[] {
+  const numbers: number[] = [];
+  for (let word = rest.at(-1); word && !word.isQuoted; word = rest.at(-1)) {
+    const number = PULL_NUMBER.exec(word.text)?.[1];
+    if (number === undefined) break;
+    numbers.push(Number(number));
+    rest.pop();
+  }
+  return numbers;
+}
+
+function readTargets(words: Word[]): string[] | Malformed {
+  const targets = new Set<string>();
+  let plainRun = 0;
+  const start = isWord(words[0], "this") && isWord(words[1], "to") ? 1 : 0;
+  for (const [index, word] of words.slice(start).entries()) {
+    if (isWord(word, "to") && (index === 0 || word.followsComma)) continue;
+    if (!word.isQuoted && /^#\d+$/.test(word.text)) {
+      return malformed(`${shown(word)} is a pull request. To include it, put --with before it.`);
+    }
+    const isPlain = !word.isQuoted && /^[\p{L}\p{M}'’]+$/u.test(word.text);
+    plainRun = isPlain ? (word.followsComma ? 1 : plainRun + 1) : 0;
+    if (!word.isQuoted && (isProse(word.text) || plainRun === SENTENCE_LENGTH)) {
+      return malformed(
+        `${shown(word)} reads as part of a sentence. Put remarks on another line; if it is a branch, put it in double quotes.`,
+      );
+    }
+    if (!isBranchName(word.text)) return malformed(`${shown(word)} is not a valid branch name.`);
+    targets.add(word.text);
+  }
+  if (words.length > 0 && targets.size === 0) return malformed('Name a branch after "to".');
+  return [...targets];
+}
+
+function shown({ text }: Word): string {
+  const characters = [...text];
+  return `"${characters.length > 40 ? `${characters.slice(0, 40).join("")}…` : text}"`;
+}
+
+function malformed(problem: string): Malformed {
+  return { kind: "malformed", problem };
+}
