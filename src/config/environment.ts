@@ -1,0 +1,188 @@
+import { readFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { resolve } from "node:path";
+import { z } from "zod";
+import { decodeText, ENCODING_ADVICE, hasUndecodedBytes } from "./decode.js";
+import { SettingsError } from "./environment-error.js";
+import type { Variables } from "./environment-file.js";
+import { parsePrivateKey } from "./private-key.js";
+
+export interface Credentials {
+  appId: number;
+  privateKey: string;
+  webhookSecret: string;
+}
+
+/** Every setting but the App's credentials. */
+export interface Options {
+  production: boolean;
+  host: string;
+  port: number;
+  /** The root of the REST API. */
+  apiUrl: string;
+  /** The root of GitHub's web pages. */
+  webUrl: string;
+  logLevel: z.infer<typeof schema>["LOG_LEVEL"];
+  logFormat: "json" | "pretty";
+  dataDir: string;
+  redisUrl: string | undefined;
+  concurrency: number;
+  writesPerMinute: number;
+  writesPerHour: number;
+}
+
+export type Settings = Options & Credentials;
+
+/** Each message completes the sentence "Set NAME to …". */
+function wholeNumber(min: number, max: number, error: string): z.ZodType<number, string> {
+  return z
+    .string({ error })
+    .regex(/^\d+$/, error)
+    .transform(Number)
+    .refine((value) => value >= min && value <= max, error);
+}
+
+function oneOf<const T extends string>(...words: T[]): z.ZodType<T, string> {
+  return z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(words, `one of ${words.join(", ")}`));
+}
+
+const writes = wholeNumber(0, 1_000_000, "a whole number up to 1000000, or 0 for no limit");
+
+const schema = z.object({
+  NODE_ENV: z.string().toLowerCase().optional(),
+  HOST: z
+    .string()
+    .regex(/^([\w.-]+|[\da-f]*:[\da-f]*:[\da-f:.]*)$/i, "an address with no port, such as 0.0.0.0")
+    .default("127.0.0.1"),
+  PORT: wholeNumber(0, 65_535, "a number from 0 to 65535").default(3000),
+  GHE_HOST: z
+    .string()
+    .regex(/^(https?:\/\/)?[^\s/@?#]+(\/api\/v3)?\/?$/i, "a host name, such as github.example.com")
+    .refine(
+      (host) => URL.canParse(withProtocol(host, "https")),
+      "a host name, such as github.example.com",
+    )
+    .optional(),
+  GHE_PROTOCOL: oneOf("https", "http").default("https"),
+  LOG_LEVEL: oneOf("trace", "debug", "info", "warn", "error", "fatal", "silent").default("info"),
+  LOG_FORMAT: oneOf("json", "pretty").optional(),
+  DATA_DIR: z.string().default("data"),
+  REDIS_URL: z
+    .url({ protocol: /^rediss?$/, hostname: /./, error: "a URL such as redis://localhost:6379" })
+    .optional(),
+  CONCURRENCY: wholeNumber(1, 1000, "a number from 1 to 1000").default(20),
+  WRITES_PER_MINUTE: writes.default(80),
+  WRITES_PER_HOUR: writes.default(500),
+});
+
+const credentialsSchema = z.object({
+  APP_ID: wholeNumber(
+    1,
+    Number.MAX_SAFE_INTEGER,
+    'the number shown as "App ID" on the App\'s page',
+  ),
+  PRIVATE_KEY: z.string().optional(),
+  PRIVATE_KEY_PATH: z.string().optional(),
+  WEBHOOK_SECRET: z.string({ error: "the webhook secret on the App's page" }),
+});
+
+export const VARIABLE_NAMES = [
+  ...Object.keys(credentialsSchema.shape),
+  ...Object.keys(schema.shape),
+];
+
+/** The settings of a server. Throws a SettingsError for the first that is missing or malformed. */
+export function parseEnvironment(variables: Variables): Settings {
+  return { ...parseOptions(variables), ...parseCredentials(variables) };
+}
+
+export function parseOptions(variables: Variables): Options {
+  const values = parse(schema, variables);
+  const production = values.NODE_ENV === "production";
+  const webUrl = new URL(withProtocol(values.GHE_HOST ?? "github.com", values.GHE_PROTOCOL));
+  const enterprise = !/^(api\.|www\.)?github\.com$/.test(webUrl.host);
+  return {
+    production,
+    host: values.HOST,
+    port: values.PORT,
+    apiUrl: enterprise ? `${webUrl.origin}/api/v3` : "https://api.github.com",
+    webUrl: enterprise ? webUrl.origin : "https://github.com",
+    logLevel: values.LOG_LEVEL,
+    logFormat: values.LOG_FORMAT ?? (production ? "json" : "pretty"),
+    dataDir: absolute(values.DATA_DIR),
+    redisUrl: values.REDIS_URL,
+    concurrency: values.CONCURRENCY,
+    writesPerMinute: values.WRITES_PER_MINUTE,
+    writesPerHour: values.WRITES_PER_HOUR,
+  };
+}
+
+export function parseCredentials(variables: Variables): Credentials {
+  const values = parse(credentialsSchema, variables);
+  return {
+    appId: values.APP_ID,
+    privateKey: readPrivateKey(values.PRIVATE_KEY, values.PRIVATE_KEY_PATH),
+    webhookSecret: values.WEBHOOK_SECRET,
+  };
+}
+
+export function hasAnyCredential(variables: Variables): boolean {
+  return Object.keys(credentialsSchema.shape).some((name) => clean(variables[name]));
+}
+
+/** No message shows a value, which may be a secret that was pasted into the wrong place. */
+function parse<T extends z.ZodObject>(shape: T, variables: Variables): z.infer<T> {
+  const entries = Object.keys(shape.shape).map((name) => [name, clean(variables[name])] as const);
+  for (const [name, value] of entries) {
+    if (value && hasUndecodedBytes(value)) throw new SettingsError(`${name}: ${ENCODING_ADVICE}`);
+  }
+  const parsed = shape.safeParse(Object.fromEntries(entries));
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  const name = String(issue?.path[0]);
+  const fault = clean(variables[name]) ? "is not valid" : "is missing";
+  throw new SettingsError(`${name} ${fault}. Set it to ${issue?.message}.`);
+}
+
+/** `docker run --env-file` passes quotes and carriage returns on as part of the value. */
+function clean(value: string | undefined): string | undefined {
+  return value?.trim().replace(/^(["'])(.*)\1$/s, "$2") || undefined;
+}
+
+function readPrivateKey(text: string | undefined, path: string | undefined): string {
+  const source = text ?? (path && readKeyFile(path));
+  if (source === undefined) {
+    throw new SettingsError(
+      "PRIVATE_KEY is missing. Generate a key on the App's page, and set PRIVATE_KEY_PATH to that file or PRIVATE_KEY to its text.",
+    );
+  }
+  const key = parsePrivateKey(source);
+  if (key) return key;
+  throw new SettingsError(
+    text
+      ? "PRIVATE_KEY is not an RSA private key. Set it to the whole text of the App's .pem file, from BEGIN to END, or set PRIVATE_KEY_PATH instead."
+      : "PRIVATE_KEY_PATH names a file that holds no RSA private key. Set it to the .pem file from the App's page.",
+  );
+}
+
+function readKeyFile(path: string): string {
+  try {
+    return decodeText(readFileSync(absolute(path)));
+  } catch (error) {
+    throw new SettingsError(
+      `PRIVATE_KEY_PATH names a file that cannot be read (${(error as NodeJS.ErrnoException).code}). Set it to the App's .pem file, and let this user read it.`,
+    );
+  }
+}
+
+function withProtocol(host: string, protocol: string): string {
+  return host.includes("://") ? host : `${protocol}://${host}`;
+}
+
+/** No shell expands a `~` in .env. */
+function absolute(path: string): string {
+  return resolve(path.replace(/^~(?=$|[/\\])/, () => homedir()));
+}

@@ -1,0 +1,54 @@
+import { InstallationError, RateLimitError } from "../github/errors.js";
+import type { Job } from "./job.js";
+
+export interface RetryPolicy {
+  firstPauseMs: number;
+  longestPauseMs: number;
+  /** From this attempt on, a failure is to be explained in the pull request's comment. */
+  attempts: number;
+  /** A request that can be neither met nor explained is kept for this long. */
+  keepMs: number;
+}
+
+export const DEFAULT_RETRY_POLICY: RetryPolicy = {
+  firstPauseMs: 1000,
+  longestPauseMs: 15 * 60_000,
+  attempts: 12,
+  keepMs: 30 * 24 * 3_600_000,
+};
+
+export type Verdict =
+  | { kind: "done" }
+  | { kind: "rate-limited"; until: number }
+  | { kind: "failed" | "suspended"; dueAt: number; job: Job }
+  | { kind: "dropped"; reason: string };
+
+export function isLastTry(job: Job, policy: RetryPolicy): boolean {
+  return job.failures + 1 >= policy.attempts;
+}
+
+/** What becomes of a job that threw. */
+export function verdictOn(error: unknown, job: Job, policy: RetryPolicy): Verdict {
+  if (error instanceof RateLimitError) return { kind: "rate-limited", until: error.retryAt };
+  if (error instanceof InstallationError && error.state === "removed") {
+    return { kind: "dropped", reason: "the App is no longer installed" };
+  }
+  if (Date.now() - job.requestedAt > policy.keepMs && !mayStillExplain(error, job, policy)) {
+    return { kind: "dropped", reason: "it is too old to try again" };
+  }
+  if (error instanceof InstallationError) {
+    return { kind: "suspended", dueAt: after(policy.longestPauseMs), job };
+  }
+  const pause = Math.min(policy.firstPauseMs * 2 ** job.failures, policy.longestPauseMs);
+  return { kind: "failed", dueAt: after(pause), job: { ...job, failures: job.failures + 1 } };
+}
+
+/** A job that grew old while the bot was switched off still gets its attempts. */
+function mayStillExplain(error: unknown, job: Job, policy: RetryPolicy): boolean {
+  return !(error instanceof InstallationError) && !isLastTry(job, policy);
+}
+
+/** With jitter, so that jobs that failed together do not return together. */
+function after(pauseMs: number): number {
+  return Date.now() + Math.round(pauseMs * (0.75 + Math.random() / 4));
+}

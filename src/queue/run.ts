@@ -1,0 +1,85 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "pino";
+import { messageOf } from "../github/classify.js";
+import type { Budget } from "./budget.js";
+import { type Job, logFields } from "./job.js";
+import type { Verdict } from "./retry.js";
+import { type Claim, ClaimLostError } from "./store.js";
+
+export type Handler = (run: Run) => Promise<Verdict>;
+
+/** Keeps a job from running again and again while its result cannot be stored. */
+const UNSETTLED_PAUSE_MS = 1000;
+
+/** One pass over one job. */
+export class Run {
+  readonly job: Job;
+  readonly #claim: Claim;
+  readonly #budget: Budget;
+  #writes = 0;
+  #over = false;
+
+  constructor(job: Job, claim: Claim, budget: Budget) {
+    this.job = job;
+    this.#claim = claim;
+    this.#budget = budget;
+  }
+
+  get writes(): number {
+    return this.#writes;
+  }
+
+  /** To be awaited before each request to GitHub. Throws if the request must not be sent. */
+  async permit(kind: "read" | "write"): Promise<void> {
+    if (this.#over) throw new ClaimLostError();
+    await this.#budget.admit(this.job.installation, kind);
+    if (kind === "read") return;
+    this.#writes += 1;
+    await this.#claim.confirm();
+    if (this.#over) throw new ClaimLostError();
+  }
+
+  /** Holds back every job of the installation, on every replica. */
+  pauseInstallation(until: number): Promise<void> {
+    return this.#budget.pause(this.job.installation, until);
+  }
+
+  /** Permits nothing more, and leaves the job in the queue. */
+  abandon(): void {
+    this.#over = true;
+  }
+
+  /** Never throws. Resolves to the time when the job is due again, if it was put off. */
+  async perform(handler: Handler, log: Pick<Logger, "warn">): Promise<number | undefined> {
+    try {
+      const verdict = await handler(this);
+      if (this.#over) return undefined;
+      // When one of several parallel steps throws, the others are still under way.
+      this.#over = true;
+      return await this.#settle(verdict);
+    } catch (error) {
+      log.warn(logFields(this.job), `The job will run again: ${messageOf(error)}`);
+      await sleep(UNSETTLED_PAUSE_MS);
+      await this.#claim.release().catch(() => {});
+      return undefined;
+    }
+  }
+
+  async #settle(verdict: Verdict): Promise<number | undefined> {
+    switch (verdict.kind) {
+      case "done":
+      case "dropped":
+        await this.#claim.complete();
+        return undefined;
+      case "rate-limited":
+        // The line waits, not the job, which keeps its place at the front.
+        await this.pauseInstallation(verdict.until);
+        await this.#claim.release();
+        return undefined;
+      case "failed":
+      case "suspended":
+        await this.#claim.postpone(verdict.dueAt, verdict.job);
+        return verdict.dueAt;
+    }
+  }
+}

@@ -1,0 +1,118 @@
+import { z } from "zod";
+import { type Job, keyOf } from "./job.js";
+import { SqliteDatabase } from "./sqlite-database.js";
+import { SqliteLedger } from "./sqlite-ledger.js";
+import type { Claim, Ledger, QueueDepth, Store } from "./store.js";
+
+const jobRow = z.object({ key: z.string(), revision: z.number(), job: z.string() });
+const depthRow = z.object({ idle: z.number(), due: z.number(), oldest: z.number().nullable() });
+const textRow = z.object({ text: z.string() }).transform((row) => row.text);
+
+const NOT_RUNNING = "key NOT IN (SELECT value FROM json_each(?))";
+
+/**
+ * The embedded queue. One process owns it, so what is running is kept in memory only, and after
+ * a kill every job is due again at once. A row's revision counts the times it was added.
+ */
+export class SqliteStore implements Store {
+  readonly ledger: Ledger;
+  readonly #database: SqliteDatabase;
+  readonly #running = new Set<string>();
+  #onAdded: ((installation: number) => void) | undefined;
+
+  constructor(directory: string, role: "owner" | "observer") {
+    this.#database = new SqliteDatabase(directory, role);
+    this.ledger = new SqliteLedger(this.#database);
+  }
+
+  async add(job: Job): Promise<void> {
+    const key = keyOf(job);
+    await this.#database.commit(() =>
+      // A waiting job keeps its place. A running one goes to the back, or it could starve others.
+      this.#database.run(
+        `INSERT INTO jobs VALUES (?, ?, ?, 0, ?) ON CONFLICT (key) DO UPDATE SET
+           installation = excluded.installation, job = excluded.job, revision = revision + 1,
+           due_at = iif(?, excluded.due_at, min(due_at, excluded.due_at))`,
+        [key, job.installation, Date.now(), JSON.stringify(job), Number(this.#running.has(key))],
+      ),
+    );
+    this.#onAdded?.(job.installation);
+  }
+
+  onAdded(listener: (installation: number) => void): void {
+    this.#onAdded = listener;
+  }
+
+  async sweep(): Promise<number[]> {
+    const sql =
+      "SELECT json_group_array(DISTINCT installation) AS text FROM jobs WHERE due_at <= ?";
+    const list = this.#database.get(sql, [Date.now()], textRow) ?? "[]";
+    return z.array(z.number()).parse(JSON.parse(list));
+  }
+
+  async claim(installation: number): Promise<Claim | undefined> {
+    const row = this.#database.get(
+      `SELECT key, revision, job FROM jobs WHERE installation = ? AND due_at <= ? AND ${NOT_RUNNING}
+       ORDER BY due_at, rowid LIMIT 1`,
+      [installation, Date.now(), JSON.stringify([...this.#running])],
+      jobRow,
+    );
+    if (!row) return undefined;
+    this.#running.add(row.key);
+
+    const settle = (change: string, values: (string | number)[]): Promise<void> =>
+      this.#database
+        .commit(() =>
+          this.#database.run(`${change} WHERE key = ? AND revision = ?`, [
+            ...values,
+            row.key,
+            row.revision,
+          ]),
+        )
+        .finally(() => this.#running.delete(row.key));
+    return {
+      stored: JSON.parse(row.job),
+      confirm: async () => {},
+      complete: () => settle("DELETE FROM jobs", []),
+      postpone: (dueAt, stored) =>
+        settle("UPDATE jobs SET due_at = ?, job = ?", [dueAt, JSON.stringify(stored)]),
+      release: async () => void this.#running.delete(row.key),
+    };
+  }
+
+  async depth(): Promise<QueueDepth> {
+    const now = Date.now();
+    const row = this.#database.get(
+      `SELECT count(*) AS idle, count(*) FILTER (WHERE due_at <= ?) AS due,
+         min(job ->> 'requestedAt') FILTER (WHERE due_at <= ?) AS oldest
+       FROM jobs WHERE ${NOT_RUNNING}`,
+      [now, now, JSON.stringify([...this.#running])],
+      depthRow,
+    );
+    const { idle = 0, due = 0, oldest } = row ?? {};
+    return {
+      waiting: due,
+      running: this.#running.size,
+      postponed: idle - due,
+      oldestRequestedAt: oldest ?? Number.POSITIVE_INFINITY,
+    };
+  }
+
+  async readNote(name: string): Promise<string | undefined> {
+    return this.#database.get("SELECT text FROM notes WHERE name = ?", [name], textRow);
+  }
+
+  writeNote(name: string, text: string): Promise<void> {
+    return this.#database.commit(() =>
+      this.#database.run("INSERT OR REPLACE INTO notes VALUES (?, ?)", [name, text]),
+    );
+  }
+
+  check(): Promise<void> {
+    return this.writeNote("checked", new Date().toISOString());
+  }
+
+  async close(): Promise<void> {
+    this.#database.close();
+  }
+}
