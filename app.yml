@@ -1,0 +1,26 @@
+# The manifest from which `backporter serve` registers the GitHub App.
+# Editing it does not change an App that exists; do that on the App's page.
+
+name: Backporter
+description: Backports merged pull requests to release branches, exactly as git would.
+public: false
+
+default_events:
+  - issue_comment
+  - pull_request
+
+default_permissions:
+  # Read commits and files; create the backport's commits and branch.
+  contents: write
+  # Read the source pull request; open the backport.
+  pull_requests: write
+  # Receive /backport comments; create labels.
+  issues: write
+  # GitHub refuses any commit that changes .github/workflows without it.
+  workflows: write
+  # Check a commenter's permission. Every App has it.
+  metadata: read
+  # Optional: warn of conflicts before the merge, and of markers left in a draft.
+  checks: write
+  # Optional: ask teams for review.
+  members: read

@@ -1,0 +1,87 @@
+import { existsSync } from "node:fs";
+import { access, constants, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { pino } from "pino";
+import { type Options, parseCredentials, parseOptions } from "../config/environment.js";
+import type { Variables } from "../config/environment-file.js";
+import { messageOf } from "../github/classify.js";
+import { gitProblem } from "../merge/git-version.js";
+import type { Store } from "../queue/store.js";
+import { checkApp } from "./doctor-github.js";
+import { type Finding, fail, ok, warn } from "./finding.js";
+import { GitHubApp } from "./github-app.js";
+import { createProbot } from "./probot.js";
+
+const silent = pino({ level: "silent" });
+
+/** Runs every check that the earlier ones allow. Safe beside a running server. */
+export async function diagnose(load: () => Variables): Promise<Finding[]> {
+  const problem = await gitProblem();
+  const findings = [problem ? fail("git", problem) : ok("git", "Found, and recent enough.")];
+  let check = "settings";
+  try {
+    const variables = load();
+    const options = parseOptions(variables);
+    findings.push(ok(check, `GitHub's API is at ${options.apiUrl}.`), await checkQueue(options));
+    check = "credentials";
+    const probot = await createProbot({ ...options, ...parseCredentials(variables) }, silent);
+    findings.push(...(await checkApp((await GitHubApp.of(probot)).api, options)));
+  } catch (error) {
+    findings.push(fail(check, messageOf(error)));
+  }
+  return findings;
+}
+
+async function checkQueue({ dataDir, redisUrl }: Options): Promise<Finding> {
+  if (!(await isWritableFolder(dataDir))) {
+    return fail("queue", `${dataDir} cannot be written. Set DATA_DIR to a folder that can.`);
+  }
+  if (redisUrl) return checkRedis(redisUrl);
+  // Not created here: it would belong to whoever ran this command.
+  if (!existsSync(join(dataDir, "queue.sqlite"))) {
+    return ok("queue", `The first start will create it in ${dataDir}.`);
+  }
+  const { SqliteStore } = await import("../queue/sqlite-store.js");
+  let store: Store | undefined;
+  try {
+    store = new SqliteStore(dataDir, "observer");
+    return ok("queue", `SQLite in ${dataDir}, with ${await describe(store)}.`);
+  } catch (error) {
+    return fail("queue", messageOf(error));
+  } finally {
+    await store?.close();
+  }
+}
+
+async function checkRedis(url: string): Promise<Finding> {
+  const { RedisStore } = await import("../queue/redis-store.js");
+  const store = new RedisStore(url, silent);
+  try {
+    const contents = await describe(store);
+    const risks = await store.risks();
+    if (risks.length === 0) return ok("queue", `Redis, with ${contents}.`);
+    return warn(
+      "queue",
+      `Redis can lose jobs: ${risks.join(", and ")}. Run it with --appendonly yes --appendfsync always --maxmemory-policy noeviction.`,
+    );
+  } catch (error) {
+    return fail("queue", `${messageOf(error)}. Start Redis, or correct REDIS_URL.`);
+  } finally {
+    await store.close();
+  }
+}
+
+async function describe(store: Store): Promise<string> {
+  await store.check();
+  const { waiting, running, postponed } = await store.depth();
+  return `${waiting + running} jobs due and ${postponed} put off`;
+}
+
+/** A folder that does not exist yet counts if it can be made. */
+async function isWritableFolder(path: string): Promise<boolean> {
+  if (!existsSync(path)) return dirname(path) !== path && isWritableFolder(dirname(path));
+  return access(path, constants.W_OK).then(
+    async () => (await stat(path)).isDirectory(),
+    () => false,
+  );
+}

@@ -1,0 +1,3 @@
+export { parseEnvironment, type Settings } from "../config/environment.js";
+export { backporter } from "./probot-app.js";
+export { type Server, type ServerOverrides, startServer } from "./server.js";

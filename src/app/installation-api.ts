@@ -1,0 +1,73 @@
+import { Api, type OctokitLike } from "../github/api.js";
+import { classifyHttpFailure, type ResponseHeaders } from "../github/classify.js";
+import { isRejection } from "../github/errors.js";
+import type { Run } from "../queue/run.js";
+import type { GitHubApp } from "./github-app.js";
+import type { Metrics } from "./metrics.js";
+
+/** After this many refusals in one run, even a short pause is spent in the queue. */
+const RESENDS_PER_RUN = 3;
+const SHORTEST_PAUSE_MS = 1000;
+
+/** The API for one run: each request has a live token, fits the budget and holds the claim. */
+export function installationApi(app: GitHubApp, run: Run, metrics: Metrics): Api {
+  const { installation } = run.job;
+  let token = "";
+  let resends = 0;
+  let pausing: Promise<void> | undefined;
+
+  async function send(
+    route: string,
+    parameters: Record<string, unknown> = {},
+  ): ReturnType<OctokitLike["request"]> {
+    const sentWith = token;
+    const headers = { ...(parameters.headers as object), authorization: `token ${sentWith}` };
+    try {
+      return await app.request(route, { ...parameters, headers });
+    } catch (error) {
+      const failure = classifyHttpFailure(error);
+      // A token keeps the permissions that it was made with, also after more are granted.
+      if (isRejection(failure, 401) || isRejection(failure, /not accessible by integration/)) {
+        app.discardToken(installation, sentWith);
+      }
+      throw error;
+    }
+  }
+
+  return new Api(
+    { request: Object.assign(send, { endpoint: app.request.endpoint }) },
+    {
+      async beforeRequest(kind) {
+        await pausing;
+        token = await app.token(installation);
+        await run.permit(kind);
+        metrics.countRequest(kind);
+      },
+      onResponse(headers) {
+        const limit = primaryLimit(headers);
+        if (!limit) return;
+        metrics.notePrimaryLimit(installation, limit.resource, limit.remaining, limit.resetAt);
+        if (limit.remaining > 0) return;
+        // Should this not be stored, GitHub's next refusal brings the same news.
+        pausing = run.pauseInstallation(limit.resetAt).catch(() => {});
+      },
+      async onRateLimit({ retryAt }) {
+        await run.pauseInstallation(Math.max(retryAt, Date.now() + SHORTEST_PAUSE_MS));
+        // `beforeRequest` then waits, or throws if the pause is long.
+        return ++resends <= RESENDS_PER_RUN;
+      },
+      // `send` has discarded the token, so `beforeRequest` fetches the next.
+      async renewToken() {},
+    },
+  );
+}
+
+function primaryLimit(
+  headers: ResponseHeaders,
+): { resource: string; remaining: number; resetAt: number } | undefined {
+  const remaining = Number(headers["x-ratelimit-remaining"]);
+  const reset = Number(headers["x-ratelimit-reset"]);
+  if (Number.isNaN(remaining + reset)) return undefined;
+  const resource = String(headers["x-ratelimit-resource"] ?? "core");
+  return { resource, remaining, resetAt: (reset + 1) * 1000 };
+}
