@@ -1,0 +1,100 @@
+import { z } from "zod";
+import { MENTION_FIELDS, mention, type PullSummary, SUMMARY_FRAGMENT } from "./pull-summary.js";
+import { type Repository, RepositoryQuery } from "./repository.js";
+import { ACTOR, type Actor, actor, allPages, PAGE_INFO, type Page, page } from "./shapes.js";
+
+export interface Comment {
+  /** In decimal: the ids have outgrown GraphQL's integers. */
+  id: string;
+  body: string;
+  author: Actor;
+  /** When its text was last changed. */
+  writtenAt: string;
+  /** Whether we have reacted to it. */
+  isAcknowledged: boolean;
+}
+
+export interface Labelling {
+  id: string;
+  label: string;
+  actor: Actor;
+  at: string;
+}
+
+/** All that was said and done on a pull request, oldest first. */
+export interface Conversation {
+  comments: Comment[];
+  labellings: Labelling[];
+  /** The pull requests of this repository that mention this one. */
+  mentions: PullSummary[];
+}
+
+const comment: z.ZodType<Comment> = z
+  .object({
+    fullDatabaseId: z.coerce.string(),
+    body: z.string(),
+    author: actor,
+    createdAt: z.string(),
+    lastEditedAt: z.string().nullable(),
+    reactionGroups: z.array(z.object({ viewerHasReacted: z.boolean() })).nullable(),
+  })
+  .transform(({ fullDatabaseId, body, author, createdAt, lastEditedAt, reactionGroups }) => ({
+    id: fullDatabaseId,
+    body,
+    author,
+    writtenAt: lastEditedAt ?? createdAt,
+    isAcknowledged: reactionGroups?.some((group) => group.viewerHasReacted) ?? false,
+  }));
+
+const labelling: z.ZodType<Labelling> = z
+  .object({ id: z.string(), createdAt: z.string(), actor, label: z.object({ name: z.string() }) })
+  .transform(({ id, createdAt, actor, label }) => ({
+    id,
+    actor,
+    label: label.name,
+    at: createdAt,
+  }));
+
+export const commentPage = page(comment);
+export const eventPage = page(z.union([labelling, mention]));
+
+export function commentsAfter(cursor: string): string {
+  return `comments(first: 100, after: ${cursor}) { ${PAGE_INFO} nodes {
+    fullDatabaseId body author ${ACTOR} createdAt lastEditedAt reactionGroups { viewerHasReacted }
+  } }`;
+}
+
+export function eventsAfter(cursor: string): string {
+  const types = "[LABELED_EVENT, CROSS_REFERENCED_EVENT]";
+  return `timelineItems(first: 100, after: ${cursor}, itemTypes: ${types}) { ${PAGE_INFO} nodes {
+    ... on LabeledEvent { id createdAt actor ${ACTOR} label { name } }
+    ${MENTION_FIELDS}
+  } }`;
+}
+
+/** Reads on from the first pages. */
+export async function completeConversation(
+  repo: Repository,
+  number: number,
+  first: { comments: z.infer<typeof commentPage>; timelineItems: z.infer<typeof eventPage> },
+): Promise<Conversation> {
+  const pager =
+    <T>(select: (cursor: string) => string, answer: z.ZodType<Page<T>>, fragments = "") =>
+    async (cursor: string): Promise<Page<T>> => {
+      const query = new RepositoryQuery("Conversation");
+      const selection = `pullRequest(number: ${query.variable("Int!", number)}) {
+        list: ${select(query.variable("String", cursor))}
+      }`;
+      const [pull] = await query.runEach(repo, [selection], z.object({ list: answer }), fragments);
+      return pull?.list ?? { items: [], next: undefined };
+    };
+  const [comments, events] = await Promise.all([
+    allPages(first.comments, pager(commentsAfter, commentPage)),
+    allPages(first.timelineItems, pager(eventsAfter, eventPage, SUMMARY_FRAGMENT)),
+  ]);
+  return {
+    comments,
+    labellings: events.flatMap((event) => (event && "label" in event ? [event] : [])),
+    mentions: events.flatMap((event) => (event && "number" in event ? [event] : [])),
+  };
+}

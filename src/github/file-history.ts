@@ -1,0 +1,74 @@
+import { z } from "zod";
+import type { Sha } from "../merge/objects.js";
+import { TransientError } from "./errors.js";
+import { type Repository, RepositoryQuery } from "./repository.js";
+import { nodes, oid, sha } from "./shapes.js";
+
+export interface FileAt {
+  commit: Sha;
+  path: string;
+}
+
+export interface Touch {
+  id: Sha;
+  message: string;
+  at: string;
+}
+
+export interface BlameRange {
+  first: number;
+  last: number;
+  commit: Sha;
+}
+
+const touch = z
+  .object({ oid: sha, message: z.string(), committedDate: z.string() })
+  .transform(({ oid, message, committedDate }) => ({ id: oid, message, at: committedDate }));
+const history = z.object({ history: nodes(touch) });
+
+const range = z
+  .object({ startingLine: z.number(), endingLine: z.number(), commit: oid })
+  .transform(({ startingLine, endingLine, commit }) => ({
+    first: startingLine,
+    last: endingLine,
+    commit,
+  }));
+const blame = z.object({ blame: z.object({ ranges: z.array(range) }) });
+
+/** For each file, the last hundred commits that changed it, newest first. One request. */
+export async function readFileHistories(repo: Repository, files: FileAt[]): Promise<Touch[][]> {
+  const select = (path: string): string =>
+    `history(path: ${path}, first: 100) { nodes { oid message committedDate } }`;
+  const commits = await askOfEach(repo, "FileHistories", files, select, history);
+  return files.map((_, index) => commits[index]?.history ?? []);
+}
+
+/** For each file, the commits that last changed its lines. One request. */
+export async function readBlames(repo: Repository, files: FileAt[]): Promise<BlameRange[][]> {
+  const select = (path: string): string =>
+    `blame(path: ${path}) { ranges { startingLine endingLine commit { oid } } }`;
+  const commits = await askOfEach(repo, "Blames", files, select, blame);
+  return files.map((_, index) => commits[index]?.blame.ranges ?? []);
+}
+
+/** On a long history GitHub can time out every time, so a failure counts as no answer. */
+async function askOfEach<T>(
+  repo: Repository,
+  name: string,
+  files: FileAt[],
+  select: (path: string) => string,
+  answer: z.ZodType<T>,
+): Promise<(T | undefined)[]> {
+  const query = new RepositoryQuery(name);
+  const selections = files.map(
+    ({ commit, path }) => `object(oid: ${query.variable("GitObjectID", commit)}) {
+      ... on Commit { ${select(query.variable("String!", path))} }
+    }`,
+  );
+  try {
+    return await query.runEach(repo, selections, answer);
+  } catch (error) {
+    if (error instanceof TransientError) return [];
+    throw error;
+  }
+}

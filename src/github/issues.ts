@@ -1,0 +1,88 @@
+import { z } from "zod";
+import { isRejection } from "./errors.js";
+import { address, type Repository } from "./repository.js";
+
+// What a pull request shares with an issue: comments, labels, assignees and a milestone.
+
+const ISSUE = "/repos/{owner}/{repo}/issues/{issue_number}";
+const COMMENT = "/repos/{owner}/{repo}/issues/comments/{comment_id}";
+
+const anything = z.unknown();
+const assigned = z.object({ assignees: z.array(z.object({ login: z.string() })).nullish() });
+const access = z.object({ permission: z.string() });
+
+export async function addComment(repo: Repository, number: number, body: string): Promise<void> {
+  await repo.api.writeOnce(`POST ${ISSUE}/comments`, { ...issue(repo, number), body }, anything);
+}
+
+export async function editComment(repo: Repository, id: string, body: string): Promise<void> {
+  await repo.api.write(`PATCH ${COMMENT}`, { ...comment(repo, id), body }, anything);
+}
+
+export function deleteComment(repo: Repository, id: string): Promise<void> {
+  return unlessGone(repo.api.write(`DELETE ${COMMENT}`, comment(repo, id), anything));
+}
+
+export async function react(
+  repo: Repository,
+  id: string,
+  content: "+1" | "confused",
+): Promise<void> {
+  await repo.api.write(`POST ${COMMENT}/reactions`, { ...comment(repo, id), content }, anything);
+}
+
+export async function addLabels(repo: Repository, number: number, labels: string[]): Promise<void> {
+  await repo.api.write(`POST ${ISSUE}/labels`, { ...issue(repo, number), labels }, anything);
+}
+
+export function removeLabel(repo: Repository, number: number, name: string): Promise<void> {
+  const parameters = { ...issue(repo, number), name };
+  return unlessGone(repo.api.write(`DELETE ${ISSUE}/labels/{name}`, parameters, anything));
+}
+
+/** Gives those whom GitHub passed over, which it does silently. */
+export async function assign(
+  repo: Repository,
+  number: number,
+  logins: string[],
+): Promise<string[]> {
+  const parameters = { ...issue(repo, number), assignees: logins };
+  const { assignees } = await repo.api.write(`POST ${ISSUE}/assignees`, parameters, assigned);
+  const taken = new Set(assignees?.map(({ login }) => login.toLowerCase()));
+  return logins.filter((login) => !taken.has(login.toLowerCase()));
+}
+
+export async function setMilestone(
+  repo: Repository,
+  number: number,
+  milestone: number,
+): Promise<void> {
+  await repo.api.write(`PATCH ${ISSUE}`, { ...issue(repo, number), milestone }, anything);
+}
+
+export async function canWrite(repo: Repository, username: string): Promise<boolean> {
+  try {
+    const route = "GET /repos/{owner}/{repo}/collaborators/{username}/permission";
+    const { permission } = await repo.api.read(route, { ...address(repo), username }, access);
+    return permission === "admin" || permission === "write";
+  } catch (error) {
+    if (isRejection(error, 404)) return false;
+    throw error;
+  }
+}
+
+function issue(repo: Repository, number: number): Record<string, unknown> {
+  return { ...address(repo), issue_number: number };
+}
+
+function comment(repo: Repository, id: string): Record<string, unknown> {
+  return { ...address(repo), comment_id: id };
+}
+
+async function unlessGone(removal: Promise<unknown>): Promise<void> {
+  try {
+    await removal;
+  } catch (error) {
+    if (!isRejection(error, 404)) throw error;
+  }
+}

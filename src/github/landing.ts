@@ -1,0 +1,87 @@
+import { z } from "zod";
+import type { Sha } from "../merge/objects.js";
+import {
+  type AttributedCommit,
+  attributedCommit,
+  COMMIT_FRAGMENT,
+  type HistoryCommit,
+  historyCommit,
+  MERGED_PULLS,
+} from "./commits.js";
+import { type Repository, RepositoryQuery } from "./repository.js";
+import { allPages, count, nodes, PAGE_INFO, type Page, page, sha } from "./shapes.js";
+
+/** What GitHub says of how a pull request reached its base. It never says by which method. */
+export interface Landing {
+  number: number;
+  mergedAt: string;
+  base: string;
+  head: Sha;
+  commitCount: number;
+  mergeCommit: AttributedCommit | undefined;
+  mergeParents: AttributedCommit[];
+}
+
+export const LANDING_FRAGMENTS = `${COMMIT_FRAGMENT}
+fragment landing on PullRequest {
+  number mergedAt baseRefName headRefOid
+  commitCount: commits(first: 1) { totalCount }
+  mergeCommit { ...commit ${MERGED_PULLS} }
+  mergeParents: mergeCommit { parents(first: 2) { nodes { ...commit ${MERGED_PULLS} } } }
+}`;
+
+export const landingFields = z.object({
+  number: z.number(),
+  mergedAt: z.string().nullable(),
+  baseRefName: z.string(),
+  headRefOid: sha,
+  commitCount: count,
+  mergeCommit: attributedCommit.nullable(),
+  mergeParents: z.object({ parents: nodes(attributedCommit) }).nullable(),
+});
+
+/** Undefined for a pull request that has not merged. */
+export function toLanding(pull: z.infer<typeof landingFields>): Landing | undefined {
+  if (!pull.mergedAt) return undefined;
+  return {
+    number: pull.number,
+    mergedAt: pull.mergedAt,
+    base: pull.baseRefName,
+    head: pull.headRefOid,
+    commitCount: pull.commitCount,
+    mergeCommit: pull.mergeCommit ?? undefined,
+    mergeParents: pull.mergeParents?.parents ?? [],
+  };
+}
+
+/** Gives undefined for a number that is not a merged pull request. */
+export async function readLandings(
+  repo: Repository,
+  numbers: number[],
+): Promise<(Landing | undefined)[]> {
+  const query = new RepositoryQuery("Landings");
+  const selections = numbers.map(
+    (number) => `pullRequest(number: ${query.variable("Int!", number)}) { ...landing }`,
+  );
+  const pulls = await query.runEach(repo, selections, landingFields, LANDING_FRAGMENTS);
+  return pulls.map((pull) => pull && toLanding(pull));
+}
+
+const commitPage = z.object({
+  commits: page(z.object({ commit: historyCommit }).transform(({ commit }) => commit)),
+});
+
+/** The pull request's own commits, oldest first. GitHub lists at most 250. */
+export async function readPullCommits(repo: Repository, number: number): Promise<HistoryCommit[]> {
+  const readPage = async (cursor?: string): Promise<Page<HistoryCommit>> => {
+    const query = new RepositoryQuery("PullCommits");
+    const selection = `pullRequest(number: ${query.variable("Int!", number)}) {
+      commits(first: 100, after: ${query.variable("String", cursor)}) {
+        ${PAGE_INFO} nodes { commit { ...commit } }
+      }
+    }`;
+    const [pull] = await query.runEach(repo, [selection], commitPage, COMMIT_FRAGMENT);
+    return pull?.commits ?? { items: [], next: undefined };
+  };
+  return allPages(await readPage(), readPage);
+}

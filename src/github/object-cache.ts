@@ -1,0 +1,45 @@
+import { createHash } from "node:crypto";
+import { LRUCache } from "lru-cache";
+import type { Sha, Tree } from "../merge/objects.js";
+
+const MIB = 1024 * 1024;
+/** A parsed tree takes several times the room of its bytes. */
+const TREE_OVERHEAD = 8;
+/** Long enough to outlast waits for the hourly budget, and far short of GitHub's clean-up. */
+const WRITE_MEMORY_MS = 6 * 60 * 60 * 1000;
+
+/** What the process remembers between jobs. It is bounded, and never shared by repositories. */
+export class ObjectCache {
+  readonly #objects = new LRUCache<string, Tree | Buffer>({
+    maxSize: 32 * MIB,
+    maxEntrySize: 4 * MIB,
+    sizeCalculation: (object) =>
+      400 + (Buffer.isBuffer(object) ? object.length : object.bytes.length * TREE_OVERHEAD),
+  });
+  readonly #writes = new LRUCache<string, string>({ max: 5000, ttl: WRITE_MEMORY_MS });
+
+  tree(repository: string, id: Sha): Tree | undefined {
+    const object = this.#objects.get(`${repository} ${id}`);
+    return Buffer.isBuffer(object) ? undefined : object;
+  }
+
+  blob(repository: string, id: Sha): Buffer | undefined {
+    const object = this.#objects.get(`${repository} ${id}`);
+    return Buffer.isBuffer(object) ? object : undefined;
+  }
+
+  /** Takes only objects that were checked against their id. */
+  keep(repository: string, id: Sha, object: Tree | Buffer): void {
+    this.#objects.set(`${repository} ${id}`, object);
+  }
+
+  /** Makes a write unless it was just made, so that a job that was put off goes on from there. */
+  async once(repository: string, request: unknown, write: () => Promise<string>): Promise<string> {
+    const key = createHash("sha256")
+      .update(JSON.stringify([repository, request]))
+      .digest("base64");
+    const result = this.#writes.get(key) ?? (await write());
+    this.#writes.set(key, result);
+    return result;
+  }
+}

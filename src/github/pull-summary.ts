@@ -1,0 +1,95 @@
+import { z } from "zod";
+import type { Sha } from "../merge/objects.js";
+import { type Repository, RepositoryQuery } from "./repository.js";
+import { ACTOR, type Actor, actor, nodes, sha } from "./shapes.js";
+
+export interface PullSummary {
+  id: string;
+  number: number;
+  title: string;
+  body: string;
+  author: Actor;
+  state: "open" | "merged" | "closed";
+  isDraft: boolean;
+  closedAt: string | undefined;
+  base: string;
+  branch: string;
+  head: Sha;
+  isFromFork: boolean;
+}
+
+export const SUMMARY_FRAGMENT = `fragment summary on PullRequest {
+  id number title body author ${ACTOR} state isDraft closedAt
+  baseRefName headRefName headRefOid isCrossRepository
+}`;
+
+export const summaryFields = z.object({
+  id: z.string(),
+  number: z.number(),
+  title: z.string(),
+  body: z.string(),
+  author: actor,
+  state: z.enum(["OPEN", "MERGED", "CLOSED"]),
+  isDraft: z.boolean(),
+  closedAt: z.string().nullable(),
+  baseRefName: z.string(),
+  headRefName: z.string(),
+  headRefOid: sha,
+  isCrossRepository: z.boolean(),
+});
+
+const STATES = { OPEN: "open", MERGED: "merged", CLOSED: "closed" } as const;
+
+export function toSummary(pull: z.infer<typeof summaryFields>): PullSummary {
+  const { id, number, title, body, author, isDraft } = pull;
+  return {
+    ...{ id, number, title, body, author, isDraft },
+    state: STATES[pull.state],
+    closedAt: pull.closedAt ?? undefined,
+    base: pull.baseRefName,
+    branch: pull.headRefName,
+    head: pull.headRefOid,
+    isFromFork: pull.isCrossRepository,
+  };
+}
+
+export const pullSummary: z.ZodType<PullSummary> = summaryFields.transform(toSummary);
+
+export const MENTION_FIELDS = `... on CrossReferencedEvent {
+  isCrossRepository source { __typename ...summary }
+}`;
+
+/** The pull request of this repository that a cross-reference comes from, if it is one. */
+export const mention: z.ZodType<PullSummary | undefined> = z
+  .object({
+    isCrossRepository: z.boolean(),
+    source: z.union([pullSummary, z.object({ __typename: z.string() })]),
+  })
+  .transform(({ isCrossRepository, source }) =>
+    !isCrossRepository && "number" in source ? source : undefined,
+  );
+
+export interface MentionedPull extends PullSummary {
+  /** The pull requests that mention this one. */
+  mentions: PullSummary[];
+}
+
+const mentionedPull = summaryFields.extend({ timelineItems: nodes(mention) }).transform((pull) => ({
+  ...toSummary(pull),
+  mentions: pull.timelineItems.filter((item) => item !== undefined),
+}));
+
+export async function readMentionedPulls(
+  repo: Repository,
+  numbers: number[],
+): Promise<MentionedPull[]> {
+  const query = new RepositoryQuery("MentionedPulls");
+  const selections = numbers.map(
+    (number) => `pullRequest(number: ${query.variable("Int!", number)}) {
+      ...summary
+      timelineItems(first: 100, itemTypes: [CROSS_REFERENCED_EVENT]) { nodes { ${MENTION_FIELDS} } }
+    }`,
+  );
+  const pulls = await query.runEach(repo, selections, mentionedPull, SUMMARY_FRAGMENT);
+  return pulls.filter((pull) => pull !== undefined);
+}

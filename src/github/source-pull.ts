@@ -1,0 +1,113 @@
+import { z } from "zod";
+import type { BranchList } from "./branches.js";
+import {
+  CONFIGURED_REPOSITORY,
+  configuredRepository,
+  fileReader,
+  type ReadFile,
+} from "./config-files.js";
+import {
+  type Conversation,
+  commentPage,
+  commentsAfter,
+  completeConversation,
+  eventPage,
+  eventsAfter,
+} from "./conversation.js";
+import { LANDING_FRAGMENTS, type Landing, landingFields, toLanding } from "./landing.js";
+import { type PullSummary, SUMMARY_FRAGMENT, summaryFields, toSummary } from "./pull-summary.js";
+import { type Connection, type Repository, RepositoryQuery, toRepository } from "./repository.js";
+import { ACTOR, type Actor, actor, nodes, PAGE_INFO, page } from "./shapes.js";
+
+export interface Pull extends PullSummary, Conversation {
+  /** Present once it has merged. */
+  landing: Landing | undefined;
+  merger: Actor;
+  labels: string[];
+  assignees: string[];
+  milestone: number | undefined;
+  requestedReviewers: string[];
+  /** Those who have reviewed it. */
+  reviewers: Actor[];
+  changedFiles: number;
+  /** The first hundred changed paths. */
+  paths: string[];
+}
+
+/** All that a pass over a pull request starts from. */
+export interface PullReading {
+  repo: Repository;
+  pull: Pull;
+  branches: BranchList;
+  readFile: ReadFile;
+}
+
+const name = z.object({ name: z.string() }).transform((named) => named.name);
+const login = z.object({ login: z.string() }).transform((user) => user.login);
+const reviewRequest = z.object({
+  requestedReviewer: z.object({ login: z.string().optional() }).nullable(),
+});
+
+const answer = configuredRepository.extend({
+  refs: page(name),
+  pullRequest: summaryFields
+    .extend(landingFields.shape)
+    .extend({
+      mergedBy: actor,
+      labels: nodes(name),
+      assignees: nodes(login),
+      milestone: z.object({ number: z.number() }).nullable(),
+      reviewRequests: nodes(reviewRequest),
+      latestReviews: nodes(z.object({ author: actor })),
+      changedFiles: z.number(),
+      files: nodes(z.object({ path: z.string() })),
+      comments: commentPage,
+      timelineItems: eventPage,
+    })
+    .nullable(),
+});
+
+/** One request, unless the conversation is long. Undefined when there is no such pull request. */
+export async function readPull(
+  connection: Connection,
+  repositoryId: string,
+  number: number,
+): Promise<PullReading | undefined> {
+  const query = new RepositoryQuery("Pull");
+  const selection = `${CONFIGURED_REPOSITORY}
+    refs(refPrefix: "refs/heads/", first: 100) { ${PAGE_INFO} nodes { name } }
+    pullRequest(number: ${query.variable("Int!", number)}) {
+      ...summary ...landing
+      mergedBy ${ACTOR} milestone { number } changedFiles
+      labels(first: 100) { nodes { name } }
+      assignees(first: 10) { nodes { login } }
+      reviewRequests(first: 20) { nodes { requestedReviewer { ... on User { login } } } }
+      latestReviews(first: 20) { nodes { author ${ACTOR} } }
+      files(first: 100) { nodes { path } }
+      ${commentsAfter("null")}
+      ${eventsAfter("null")}
+    }`;
+  const fragments = `${SUMMARY_FRAGMENT} ${LANDING_FRAGMENTS}`;
+  const found = await query.find({ ...connection, id: repositoryId }, selection, answer, fragments);
+  const fields = found?.pullRequest;
+  if (!found || !fields) return undefined;
+
+  const repo = toRepository(connection, found);
+  const pull: Pull = {
+    ...toSummary(fields),
+    ...(await completeConversation(repo, number, fields)),
+    landing: toLanding(fields),
+    merger: fields.mergedBy,
+    labels: fields.labels,
+    assignees: fields.assignees,
+    milestone: fields.milestone?.number,
+    requestedReviewers: fields.reviewRequests.flatMap(
+      (asked) => asked.requestedReviewer?.login ?? [],
+    ),
+    reviewers: fields.latestReviews.map(({ author }) => author),
+    changedFiles: fields.changedFiles,
+    paths: fields.files.map(({ path }) => path),
+  };
+  const branches = { names: found.refs.items, isComplete: !found.refs.next };
+  return { repo, pull, branches, readFile: fileReader(repo, found) };
+}
