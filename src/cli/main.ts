@@ -1,10 +1,11 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { configCommand } from "./config.js";
 import { doctorCommand } from "./doctor.js";
 import { serveCommand } from "./serve.js";
 
-const COMMANDS = [serveCommand(), doctorCommand()];
+const COMMANDS = [serveCommand(), doctorCommand(), configCommand()];
 
 const EXIT_FAILED = 1;
 const EXIT_USAGE = 2;

@@ -2,9 +2,12 @@ import type { Nodes } from "mdast";
 import { fromMarkdown } from "mdast-util-from-markdown";
 import { withinTime } from "./time-limit.js";
 
-const MARKDOWN_TIME_LIMIT_MS = 500;
+const MARKDOWN_TIME_LIMIT_MS = 250;
 const COMMAND =
   /(?<=^|\n)(?<indent>(?:[^\S\n]|\u200B)*)\/(?:backport|cherry-?pick)[!:.,]?(?=\s|$)(?<rest>[^\n]*)/gi;
+
+/** A line that neither opens nor closes anything, and is no command. */
+const PLAIN_LINE = /^( *)(?![\s\u200B/#*+=_-]|\d+[.)](?:\s|$))[^`~<>]+$/;
 
 // These can't hide a command, and they are the ones that take quadratic time.
 const UNNEEDED = [
@@ -25,7 +28,7 @@ type Span = { start: number; end: number };
  * Undefined when the Markdown is too tangled to tell in time.
  */
 export function commandLines(body: string): string[] | undefined {
-  const text = body.replace(/\r\n?/g, "\n").replace(/^\uFEFF/, "");
+  const text = withoutFiller(body.replace(/^\uFEFF/, "").split(/\r\n?|\n/));
   const lines = [...text.matchAll(COMMAND)].map(({ index, groups }) => ({
     offset: index + (groups?.indent?.length ?? 0),
     rest: groups?.rest ?? "",
@@ -43,6 +46,18 @@ export function commandLines(body: string): string[] | undefined {
       .filter(({ offset }) => !spans.some((span) => span.start <= offset && offset < span.end))
       .map(({ rest }) => rest);
   })?.value;
+}
+
+// A pasted log is slow to parse, and its first line has the same effect on what follows as all.
+function withoutFiller(lines: string[]): string {
+  let runIndent = Number.POSITIVE_INFINITY;
+  const kept = lines.filter((line) => {
+    const indent = PLAIN_LINE.exec(line)?.[1]?.length;
+    if (indent !== undefined && indent >= runIndent) return false;
+    runIndent = indent ?? Number.POSITIVE_INFINITY;
+    return true;
+  });
+  return kept.join("\n");
 }
 
 function hiddenSpans(text: string): Span[] {

@@ -4,7 +4,7 @@ import type { ConfigProblem } from "./problem.js";
 import type { Config } from "./schema.js";
 import { cpuMsSince, withinTime } from "./time-limit.js";
 
-export const PATTERN_TIME_LIMIT_MS = 100;
+const PATTERN_TIME_LIMIT_MS = 100;
 /** A pattern that stays just under the limit must not get that long for every label. */
 const SLUGGISH = { fromMs: 10, totalMs: 500 };
 

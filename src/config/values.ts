@@ -53,11 +53,11 @@ export function isEmpty(value: unknown): boolean {
 }
 
 export const labels = list(
-  checkedText((label) =>
-    [...label].length > MAX_LABEL_LENGTH
-      ? `has a label over GitHub's ${MAX_LABEL_LENGTH} characters.`
-      : undefined,
-  ),
+  checkedText((label) => {
+    if (label.includes("${")) return "takes no placeholders.";
+    const isTooLong = [...label].length > MAX_LABEL_LENGTH;
+    return isTooLong ? `has a label over GitHub's ${MAX_LABEL_LENGTH} characters.` : undefined;
+  }),
   /[,\n]/,
 );
 

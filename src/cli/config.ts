@@ -1,0 +1,101 @@
+import { createReadStream, existsSync } from "node:fs";
+import { buffer } from "node:stream/consumers";
+import { Command } from "commander";
+import { CONFIG_PATHS } from "../config/locations.js";
+import type { ConfigProblem } from "../config/problem.js";
+
+const EXIT = { problems: 1, usage: 2 };
+/** Past every limit on a file, so that a huge one is refused without being read whole. */
+const MAX_READ_BYTES = 1024 * 1024;
+
+type Options = { json?: boolean };
+
+export function configCommand(): Command {
+  const config = new Command("config").description(
+    "check a repository's configuration, or convert another tool's",
+  );
+  config
+    .command("check")
+    .description("report what is wrong with a configuration file")
+    .argument("[file]", `the file to check (default: ${CONFIG_PATHS.join(" or ")})`)
+    .option("--json", "print the settings, or the problems, as JSON")
+    .addHelpText("after", "\nExit codes: 0 valid, 1 problems found, 2 bad usage or no such file.")
+    .action(check);
+  config
+    .command("import")
+    .description("convert a backport-action workflow or a .backportrc.json")
+    .argument("<file>", "the file to convert")
+    .option("--json", "print the YAML and the notes as JSON")
+    .addHelpText(
+      "after",
+      `
+The YAML goes to standard output, and what was not carried over to standard error:
+  backporter config import .backportrc.json > ${CONFIG_PATHS[0]}
+
+Exit codes: 0 converted, 1 the file can't be converted, 2 bad usage or no such file.`,
+    )
+    .action(convert);
+  return config;
+}
+
+async function check(given: string | undefined, options: Options): Promise<void> {
+  const name = given ?? CONFIG_PATHS.find((path) => existsSync(path)) ?? CONFIG_PATHS[0];
+  const bytes = await readInput(name, options);
+  if (!bytes) return;
+  const { parseConfigFile } = await import("../config/file.js");
+  const file = parseConfigFile(bytes, { name });
+  if (file.kind === "invalid") return reportProblems(file.problems, EXIT.problems, options);
+
+  const base = file.extends?.value;
+  if (options.json) return printJson({ kind: "valid", config: file.config, extends: base });
+  console.log(`${name} is valid.`);
+  if (base) console.log(`It extends ${base}, which was not read. Check that file too.`);
+}
+
+async function convert(name: string, options: Options): Promise<void> {
+  const bytes = await readInput(name, options);
+  if (!bytes) return;
+  const { importConfig } = await import("../config/import/import.js");
+  const result = importConfig(bytes, name);
+  if (result.kind === "invalid") return reportProblems(result.problems, EXIT.problems, options);
+
+  if (options.json) return printJson(result);
+  process.stdout.write(result.yaml);
+  printNotes(
+    "Not carried over:",
+    result.notCarried.map(({ key, reason }) => `${key}: ${reason}`),
+  );
+  printNotes("Different in Backporter:", result.differences);
+}
+
+async function readInput(file: string, options: Options): Promise<Buffer | undefined> {
+  try {
+    return await buffer(createReadStream(file, { end: MAX_READ_BYTES }));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const message =
+      code === "ENOENT"
+        ? "No such file. Run this at the repository's root, or give the file's path."
+        : `This can't be read (${code}). Give the path of a file that you may read.`;
+    reportProblems([{ file, message }], EXIT.usage, options);
+    return undefined;
+  }
+}
+
+function reportProblems(problems: ConfigProblem[], exitCode: number, { json }: Options): void {
+  process.exitCode = exitCode;
+  const lines = problems.map(
+    ({ file, line, message }) => `${file}${line ? `:${line}` : ""}: ${message}`,
+  );
+  if (json) printJson({ kind: "invalid", problems });
+  else console.error(lines.join("\n"));
+}
+
+function printNotes(heading: string, notes: string[]): void {
+  if (notes.length > 0)
+    console.error(["", heading, ...notes.map((note) => `  ${note}`)].join("\n"));
+}
+
+function printJson(value: object): void {
+  console.log(JSON.stringify(value, null, 2));
+}

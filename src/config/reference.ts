@@ -1,0 +1,59 @@
+// What is generated from the schema. `npx vitest run test/config/reference.test.ts -u` writes it.
+import { z } from "zod";
+import { fileSchema } from "./schema.js";
+
+type JsonSchema = z.core.JSONSchema.JSONSchema;
+
+/** backport.schema.json, for editors. It allows the shorthands that the reader does. */
+export function jsonSchema(): JsonSchema {
+  const properties = settings().map(([key, { description, default: fallback, ...shape }]) => [
+    key,
+    { description, default: fallback, anyOf: [...spellings(shape), { type: "null" }] },
+  ]);
+  return {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "Backporter's .github/backport.yml",
+    type: ["object", "null"],
+    properties: Object.fromEntries(properties),
+    additionalProperties: false,
+  };
+}
+
+/** The table of keys in docs/configuration.md. */
+export function referenceTable(): string {
+  const rows = settings().map(
+    ([key, shape]) =>
+      `| \`${key}\` | ${kindOf(shape)} | ${defaultOf(shape)} | ${shape.description} |`,
+  );
+  return ["| Key | Value | Default | Meaning |", "|---|---|---|---|", ...rows].join("\n");
+}
+
+function settings(): [string, JsonSchema][] {
+  const { properties = {} } = z.toJSONSchema(fileSchema, { target: "draft-7" });
+  return Object.entries(properties).flatMap(([key, shape]) =>
+    typeof shape === "object" ? [[key, shape]] : [],
+  );
+}
+
+// An editor reads an unquoted 1.10 as a number, and yes as a word.
+function spellings(shape: JsonSchema): JsonSchema[] {
+  const text: JsonSchema = { type: ["string", "number"] };
+  if (shape.anyOf) return shape.anyOf.flatMap(spellings);
+  if (shape.type === "array") return [{ type: "array", items: text }, text];
+  if (shape.type === "boolean") return [shape, { enum: ["yes", "no", "on", "off"] }];
+  return shape.propertyNames ? [{ type: "object", additionalProperties: text }] : [shape];
+}
+
+function kindOf(shape: JsonSchema): string {
+  if (shape.anyOf) return shape.anyOf.map(kindOf).join(", or ");
+  if (shape.enum) return shape.enum.map((option) => `\`${option}\``).join(", ");
+  if (shape.type === "boolean") return "`true`, `false`";
+  if (shape.type === "array") return "list";
+  return shape.type === "object" ? "map" : "text";
+}
+
+function defaultOf({ default: fallback }: JsonSchema): string {
+  if (fallback === undefined || typeof fallback === "object") return "none";
+  const text = String(fallback);
+  return text.includes("\n") ? "see [Templates](#templates)" : `\`${text}\``;
+}

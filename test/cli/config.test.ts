@@ -1,0 +1,75 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { configCommand } from "../../src/cli/config.js";
+
+const home = process.cwd();
+let folder: string;
+
+beforeEach(() => {
+  folder = mkdtempSync(join(tmpdir(), "backporter-config-"));
+  mkdirSync(join(folder, ".github"));
+  process.chdir(folder);
+});
+
+afterEach(() => {
+  process.chdir(home);
+  rmSync(folder, { recursive: true });
+});
+
+async function run(...args) {
+  const output = { out: "", err: "" };
+  const into = (name, end) => (text) => {
+    output[name] += text + end;
+    return true;
+  };
+  vi.spyOn(console, "log").mockImplementation(into("out", "\n"));
+  vi.spyOn(console, "error").mockImplementation(into("err", "\n"));
+  vi.spyOn(process.stdout, "write").mockImplementation(into("out", ""));
+  try {
+    await configCommand().parseAsync(args, { from: "user" });
+  } finally {
+    vi.restoreAllMocks();
+  }
+  const code = process.exitCode ?? 0;
+  process.exitCode = undefined;
+  return { code, ...output };
+}
+
+test("check finds the repository's file, and says what it did not read", async () => {
+  writeFileSync(".github/backport.yaml", "_extends: base\nsignoff: yes");
+  const { code, out } = await run("check");
+  expect(code).toBe(0);
+  expect(out).toMatch(/^\.github\/backport\.yaml is valid\.\nIt extends base, which was not read/);
+  expect(JSON.parse((await run("check", "--json")).out).config.signoff).toBe(true);
+});
+
+test("check reports problems with their lines", async () => {
+  writeFileSync("a.yml", "\nsignof: yes");
+  expect(await run("check", "a.yml")).toEqual({
+    code: 1,
+    out: "",
+    err: 'a.yml:2: Unknown key "signof". The nearest valid key is "signoff".\n',
+  });
+  const { code, out } = await run("check", "a.yml", "--json");
+  expect([code, JSON.parse(out).problems[0].line]).toEqual([1, 2]);
+});
+
+test("import prints only YAML to standard output, and that passes check", async () => {
+  writeFileSync("rc.json", '{ "autoMerge": true, "mainline": 2 }');
+  const { code, out, err } = await run("import", "rc.json");
+  expect(code).toBe(0);
+  expect(err).toContain("Not carried over:\n  mainline:");
+  expect(JSON.parse((await run("import", "rc.json", "--json")).out).yaml).toBe(out);
+  writeFileSync(".github/backport.yml", out);
+  expect(JSON.parse((await run("check", "--json")).out).config.auto_merge).toBe("merge");
+  expect((await run("import", ".github/backport.yml")).code).toBe(1);
+});
+
+test.each([
+  [["check"], "No such file"],
+  [["import", ".github"], "can't be read"],
+])("%j is bad usage", async (args, text) => {
+  expect(await run(...args)).toMatchObject({ code: 2, err: expect.stringContaining(text) });
+});
