@@ -44,10 +44,14 @@ export class RedisStore implements Store {
   }
 
   onAdded(listener: (installation: number) => void): void {
-    // What is missed while this connection is down, the next sweep finds.
     const subscriber = this.#connection.client.duplicate({ autoResubscribe: false });
     subscriber.on("error", () => {});
-    subscriber.on("ready", () => subscriber.subscribe(ADDED).catch(() => {}));
+    const subscribe = async (): Promise<void> => {
+      await subscriber.subscribe(ADDED);
+      // Catches up on what was announced while this connection was down.
+      for (const installation of await this.sweep()) listener(installation);
+    };
+    subscriber.on("ready", () => subscribe().catch(() => {}));
     subscriber.on("message", (_channel, installation) => listener(Number(installation)));
     this.#subscriber = subscriber;
   }

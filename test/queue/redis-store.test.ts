@@ -1,0 +1,96 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { Redis } from "ioredis";
+import { describe, expect, it } from "vitest";
+import type { Run } from "../../src/queue/run.js";
+import { ClaimLostError } from "../../src/queue/store.js";
+import { skipsRedis } from "../support/redis.js";
+import { dispatch, emptied, eventually, job, range, storage } from "./support.js";
+
+describe.skipIf(skipsRedis("the tests of replicas"))("replicas on Redis", () => {
+  it("share the work, never run one pull request twice at once, and survive a restart of Redis", async () => {
+    const place = await storage("redis", 3000);
+    const stores = [await place.open(), await place.open(), await place.open()];
+    const writing = new Set<number>();
+    const overlaps: number[] = [];
+    const workers = new Set<number>();
+    const wanted = new Map<number, number>();
+    const seen = new Map<number, number | undefined>();
+    for (const [index, store] of stores.entries()) {
+      async function work(run: Run) {
+        const { pull } = run.job;
+        const state = wanted.get(pull);
+        await run.permit("write");
+        if (writing.has(pull)) overlaps.push(pull);
+        writing.add(pull);
+        await sleep(30);
+        writing.delete(pull);
+        workers.add(index);
+        seen.set(pull, state);
+      }
+      dispatch(store, work, { concurrency: 3 });
+    }
+
+    for (const event of range(200)) {
+      const pull = (event * 7) % 13;
+      wanted.set(pull, event);
+      await stores[event % 3]?.add(job(pull));
+      if (event === 100) await place.redis?.restart();
+    }
+    await Promise.all(stores.map(emptied));
+    expect(overlaps).toEqual([]);
+    expect(seen).toEqual(wanted);
+    expect(workers.size).toBe(3);
+  });
+
+  it("hear at once of a job that another replica adds", async () => {
+    const place = await storage("redis");
+    const [listener, adder] = [await place.open(), await place.open()];
+    const heard: number[] = [];
+    listener.onAdded((installation) => heard.push(installation));
+    await place.redis?.restart();
+    await eventually(async () => {
+      await adder.add(job(1, 7));
+      expect(heard).toContain(7);
+    });
+  });
+
+  it("keep a job for as long as its replica lives", async () => {
+    const place = await storage("redis", 1500);
+    const [first, second] = [await place.open(), await place.open()];
+    await first.add(job(1));
+    const claim = await first.claim(1);
+    await second.sweep();
+    await sleep(2500);
+    expect(await second.claim(1)).toBeUndefined();
+    await expect(claim?.confirm()).resolves.toBeUndefined();
+  });
+
+  it("take the job of a replica that was cut off, which may then neither write nor settle", async () => {
+    const place = await storage("redis", 400);
+    const [first, second] = [await place.open(), await place.open()];
+    await first.add(job(1));
+    const lost = await first.claim(1);
+    await place.redis?.kill();
+    await sleep(500);
+    await place.redis?.restart();
+
+    await eventually(async () => expect(await second.claim(1)).toBeDefined());
+    await expect(lost?.confirm()).rejects.toThrow(ClaimLostError);
+    await expect(lost?.complete()).rejects.toThrow(ClaimLostError);
+  });
+
+  it("leave nothing in Redis for each finished job", async () => {
+    const place = await storage("redis");
+    const store = await place.open();
+    dispatch(store, async () => {});
+    await Promise.all(range(100).map((pull) => store.add(job(pull))));
+    await emptied(store);
+    await store.sweep();
+
+    const redis = new Redis(place.redis?.url ?? "");
+    const keys = await redis.keys("*");
+    redis.disconnect();
+    const lasting = /^backporter:v1:installation-1:(meta|id|events|marker|stalled|stalled-check)$/;
+    expect(keys.filter((key) => !lasting.test(key))).toEqual([]);
+  });
+});

@@ -1,0 +1,42 @@
+import { afterEach, beforeEach, expect, it, vi } from "vitest";
+import { InstallationError } from "../../src/github/errors.js";
+import { isLastTry, DEFAULT_RETRY_POLICY as policy, verdictOn } from "../../src/queue/retry.js";
+import { job } from "./support.js";
+
+const DAY = 24 * 3_600_000;
+const NOW = 100 * DAY;
+
+beforeEach(() => void vi.useFakeTimers({ now: NOW }));
+afterEach(() => void vi.useRealTimers());
+
+it.each([
+  [0, 1],
+  [1, 2],
+  [2, 4],
+  [9, 512],
+  [10, 900],
+  [2000, 900],
+])("after %i failures, pauses for up to %i s", (failures, seconds) => {
+  const verdict = verdictOn(new Error(), job(1, 1, { failures }), policy);
+  if (verdict.kind !== "failed") return expect.unreachable();
+  expect(verdict.job.failures).toBe(failures + 1);
+  expect(verdict.dueAt - NOW).toBeGreaterThanOrEqual(seconds * 750);
+  expect(verdict.dueAt - NOW).toBeLessThanOrEqual(seconds * 1000);
+});
+
+it("asks for an explanation from the twelfth attempt on", () => {
+  const tries = [10, 11, 50].map((failures) => isLastTry(job(1, 1, { failures }), policy));
+  expect(tries).toEqual([false, true, true]);
+});
+
+it.each([
+  ["a removed installation", new InstallationError("removed"), 0, 0, "dropped"],
+  ["a suspension", new InstallationError("suspended"), 29, 0, "suspended"],
+  ["a long suspension", new InstallationError("suspended"), 31, 0, "dropped"],
+  ["weeks of failures", new Error(), 29, 2000, "failed"],
+  ["a month of failures", new Error(), 31, 2000, "dropped"],
+  ["the first failure after a month switched off", new Error(), 31, 0, "failed"],
+])("judges %s", (_, error, days, failures, kind) => {
+  const old = job(1, 1, { failures, requestedAt: NOW - days * DAY });
+  expect(verdictOn(error, old, policy).kind).toBe(kind);
+});
