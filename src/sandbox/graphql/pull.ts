@@ -1,0 +1,155 @@
+import { authorize, canSee, holds, NEEDS, NOT_ACCESSIBLE } from "../model/caller.js";
+import type { Pull } from "../model/pull.js";
+import { type Comment, REACTIONS, type TimelineEvent } from "../model/records.js";
+import { Refusal } from "../model/refusal.js";
+import { HEADS } from "../model/repository.js";
+import { commitNode } from "./commit.js";
+import { namedRef } from "./ref.js";
+import {
+  actorNode,
+  type Context,
+  connection,
+  type GraphNode,
+  type PageArguments,
+} from "./support.js";
+
+const CHANGE_TYPES = {
+  added: "ADDED",
+  removed: "DELETED",
+  modified: "MODIFIED",
+  renamed: "RENAMED",
+};
+
+export function stateOf(pull: Pull): string {
+  return pull.merged ? "MERGED" : pull.state.toUpperCase();
+}
+
+export function pullNode(context: Context, pull: Pull): GraphNode {
+  const { repo, autoMerge, contents } = pull;
+  const { limits } = repo.world;
+  // A public pull request shows as the source of a cross-reference, wherever it lives.
+  if (canSee(context.caller, repo)) authorize(context.caller, repo, NEEDS.readPulls);
+  const actor = (login: string | null): GraphNode | null => actorNode(context, login);
+  return {
+    __typename: "PullRequest",
+    id: pull.nodeId,
+    number: pull.number,
+    url: pull.url,
+    title: pull.title,
+    body: pull.body ?? "",
+    state: stateOf(pull),
+    isDraft: pull.draft,
+    merged: pull.merged,
+    locked: pull.locked,
+    mergedAt: pull.mergedAt,
+    closedAt: pull.closedAt,
+    createdAt: pull.createdAt,
+    updatedAt: pull.updatedAt,
+    author: () => actor(pull.author),
+    mergedBy: () => actor(pull.mergedBy),
+    baseRefName: pull.base,
+    baseRefOid: pull.baseSha,
+    headRefName: pull.head,
+    headRefOid: pull.headSha,
+    headRef: () => (pull.fromFork ? null : namedRef(context, repo, HEADS + pull.head)),
+    isCrossRepository: pull.fromFork,
+    repository: () => context.repository(repo),
+    changedFiles: contents.files.length,
+    milestone: pull.milestone,
+    mergeCommit: () => (repo.settings.mergeCommitNull ? null : mergeCommitNode(pull)),
+    autoMergeRequest: autoMerge && {
+      mergeMethod: autoMerge.method.toUpperCase(),
+      enabledAt: autoMerge.enabledAt,
+      enabledBy: actor(autoMerge.by),
+    },
+    labels: (page: PageArguments) => connection(pull.labels, page, (name) => ({ name })),
+    assignees: (page: PageArguments) => connection(pull.assignees, page, actor),
+    reviewRequests: (page: PageArguments) => {
+      const users = pull.reviewers.map((login) => () => actor(login));
+      const teams = pull.teamReviewers.map((slug) => () => teamNode(context, slug));
+      return connection([...users, ...teams], page, (requestedReviewer) => ({ requestedReviewer }));
+    },
+    latestReviews: (page: PageArguments) =>
+      connection(pull.reviews, page, ({ author, state }) => ({ author: actor(author), state })),
+    files: (page: PageArguments) =>
+      connection(contents.files.slice(0, limits.pullFiles), page, ({ path, status }) => ({
+        path,
+        changeType: CHANGE_TYPES[status],
+      })),
+    commits: (page: PageArguments) => ({
+      ...connection(contents.commits.slice(0, limits.pullCommits), page, (oid) => ({
+        commit: () => commitNode(repo, oid),
+      })),
+      totalCount: contents.commits.length,
+    }),
+    comments: (page: PageArguments) =>
+      connection(pull.comments, page, (comment) => commentNode(context, pull, comment)),
+    timelineItems: (args: PageArguments & { itemTypes?: string[] | null }) =>
+      connection(timeline(context, pull, args.itemTypes), args, (item) =>
+        "type" in item ? eventNode(context, pull, item) : commentNode(context, pull, item),
+      ),
+  };
+}
+
+function mergeCommitNode({ repo, mergeCommit }: Pull): Promise<GraphNode> | null {
+  return mergeCommit ? commitNode(repo, mergeCommit) : null;
+}
+
+function teamNode({ caller }: Context, slug: string): GraphNode {
+  if (!holds(caller, "members", "read")) throw new Refusal(403, NOT_ACCESSIBLE);
+  return { __typename: "Team", slug };
+}
+
+function commentNode(context: Context, pull: Pull, comment: Comment): GraphNode {
+  const viewer = context.caller.login;
+  return {
+    __typename: "IssueComment",
+    id: `IC_${comment.id}`,
+    databaseId: comment.id,
+    fullDatabaseId: String(comment.id),
+    url: `${pull.url}#issuecomment-${comment.id}`,
+    body: comment.body,
+    createdAt: comment.createdAt,
+    updatedAt: comment.editedAt ?? comment.createdAt,
+    lastEditedAt: comment.editedAt,
+    author: () => actorNode(context, comment.author),
+    viewerDidAuthor: comment.author === viewer,
+    reactionGroups: () =>
+      Object.entries(REACTIONS).map(([name, content]) => ({
+        content,
+        viewerHasReacted: comment.reactions.some((r) => r.content === name && r.by === viewer),
+      })),
+  };
+}
+
+function timeline(
+  { caller }: Context,
+  pull: Pull,
+  itemTypes: string[] | null | undefined,
+): (TimelineEvent | Comment)[] {
+  const wanted = itemTypes?.map((type) => type.replaceAll("_", ""));
+  return [...pull.timeline, ...pull.comments]
+    .filter(
+      (item) => wanted?.includes("type" in item ? item.type.toUpperCase() : "ISSUECOMMENT") ?? true,
+    )
+    .filter((item) => {
+      const home = "source" in item ? item.source.repo : pull.repo;
+      return canSee(caller, home) || !home.settings.private;
+    })
+    .sort((a, b) => a.id - b.id);
+}
+
+function eventNode(context: Context, pull: Pull, event: TimelineEvent): GraphNode {
+  return {
+    __typename: event.type,
+    id: `E_${event.id}`,
+    createdAt: event.createdAt,
+    actor: () => actorNode(context, event.actor),
+    commit: () => mergeCommitNode(pull),
+    ...("label" in event && { label: { name: event.label } }),
+    ...("source" in event && {
+      source: () => context.pull(event.source),
+      isCrossRepository: event.source.repo !== pull.repo,
+    }),
+  };
+}

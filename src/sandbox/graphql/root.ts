@@ -1,0 +1,109 @@
+import { authorize, canSee, NEEDS } from "../model/caller.js";
+import type { Pull } from "../model/pull.js";
+import type { AutoMerge } from "../model/records.js";
+import { type RefUpdate, updateRefs } from "../model/ref-updates.js";
+import { Refusal } from "../model/refusal.js";
+import type { Repository } from "../model/repository.js";
+import { accountNode, type Context, findRepository, type GraphNode } from "./support.js";
+
+interface UpdateRefsInput {
+  clientMutationId?: string;
+  repositoryId: string;
+  refUpdates: { name: string; afterOid: string; beforeOid?: string | null; force: boolean }[];
+}
+
+interface AutoMergeInput {
+  clientMutationId?: string;
+  pullRequestId: string;
+  mergeMethod: string | null;
+  expectedHeadOid?: string | null;
+}
+
+const ZEROS = "0".repeat(40);
+
+const NOTHING_TO_WAIT_FOR = {
+  blocked: undefined,
+  clean: "Pull request is in clean status",
+  unstable: "Pull request is in unstable status",
+  unprotected: "Protected branch rules not configured for this branch",
+};
+
+/** The fields of Query and Mutation. */
+export const root: GraphNode = {
+  repository: findRepository,
+
+  node: ({ id }: { id: string }, context: Context) =>
+    id.startsWith("PR_")
+      ? context.pull(pullById(context, id))
+      : context.repository(repositoryById(context, id)),
+
+  viewer: (_: unknown, { world, caller }: Context) => ({
+    ...accountNode(world, world.accounts.get(caller.login)),
+    // The viewer is a User, so here a bot keeps its suffix.
+    login: caller.login,
+  }),
+
+  updateRefs: async ({ input }: { input: UpdateRefsInput }, context: Context) => {
+    const repo = repositoryById(context, input.repositoryId);
+    authorize(context.caller, repo, NEEDS.writeContents);
+    await updateRefs(repo, context.caller, input.refUpdates.map(toRefUpdate));
+    return { clientMutationId: input.clientMutationId };
+  },
+
+  enablePullRequestAutoMerge: ({ input }: { input: AutoMergeInput }, context: Context) => {
+    const { caller, world } = context;
+    const pull = pullById(context, input.pullRequestId);
+    authorize(caller, pull.repo, NEEDS.writePulls);
+    authorize(caller, pull.repo, NEEDS.writeContents);
+    const method = (input.mergeMethod ?? "MERGE").toLowerCase() as AutoMerge["method"];
+    const obstacle = obstacleToAutoMerge(pull, method, input.expectedHeadOid ?? pull.headSha);
+    if (obstacle) throw new Refusal(422, `Pull request ${obstacle}`);
+    pull.autoMerge = { method, by: caller.login, enabledAt: world.now() };
+    return { clientMutationId: input.clientMutationId, pullRequest: () => context.pull(pull) };
+  },
+};
+
+function toRefUpdate(update: UpdateRefsInput["refUpdates"][number]): RefUpdate {
+  const { name, afterOid, beforeOid, force } = update;
+  return {
+    name,
+    force,
+    after: afterOid === ZEROS ? undefined : afterOid,
+    objection: (before = ZEROS) => {
+      if (beforeOid && beforeOid !== before) return `${name} is at ${before}, not ${beforeOid}`;
+      return before === ZEROS && afterOid === ZEROS ? "Reference does not exist" : undefined;
+    },
+  };
+}
+
+function obstacleToAutoMerge(
+  pull: Pull,
+  method: AutoMerge["method"],
+  expectedHead: string,
+): string | undefined {
+  const { autoMergeAllowed, mergeMethods, mergeState } = pull.repo.settings;
+  if (!autoMergeAllowed) return "Auto merge is not allowed for this repository";
+  if (pull.state !== "open") return "is closed";
+  if (pull.draft) return "is a draft";
+  if (expectedHead !== pull.headSha) return "Head branch was modified";
+  if (!mergeMethods.includes(method)) {
+    return `Merge method ${method} merging is not allowed on this repository`;
+  }
+  return NOTHING_TO_WAIT_FOR[mergeState];
+}
+
+function repositoryById({ world, caller }: Context, id: string): Repository {
+  const repo = world.repositories.find(({ nodeId }) => nodeId === id);
+  if (!repo || !canSee(caller, repo)) throw noSuchNode(id);
+  return repo;
+}
+
+function pullById({ world, caller }: Context, id: string): Pull {
+  const pull = world.pullsByNodeId.get(id);
+  if (!pull || !canSee(caller, pull.repo)) throw noSuchNode(id);
+  return pull;
+}
+
+function noSuchNode(id: string): Refusal {
+  return new Refusal(404, `Could not resolve to a node with the global id of '${id}'`);
+}

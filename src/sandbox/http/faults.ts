@@ -1,0 +1,71 @@
+import type { World } from "../model/world.js";
+import type { RateLimitOptions } from "./rate-limits.js";
+import type { IncomingRequest } from "./request-log.js";
+
+export interface Fault {
+  /** Whether the request takes effect first. By default "before": it does not. */
+  when?: "before" | "after";
+  /** Awaited at that point. On its own, it leaves the request to succeed. */
+  run?(): unknown;
+  /** Answer with this status, and these headers and body. */
+  status?: number;
+  headers?: Record<string, string> | undefined;
+  body?: unknown;
+  /** Break the connection. */
+  reset?: boolean;
+  /** Never answer. */
+  hang?: boolean;
+}
+
+export type FaultHook = (
+  request: IncomingRequest,
+) => Fault | undefined | Promise<Fault | undefined>;
+
+/** A test of the request, or the end of its route (`POST /pulls`), or a GraphQL operation's name. */
+export type RequestMatcher = string | ((request: IncomingRequest) => boolean);
+
+export class Faults {
+  /** Decides for each request. */
+  hook: FaultHook | undefined;
+  /** None is enforced until it is set. */
+  rateLimits: RateLimitOptions = {};
+  readonly #world: World;
+  #planned: { matcher: RequestMatcher; fault: Fault }[] = [];
+
+  constructor(world: World) {
+    this.#world = world;
+  }
+
+  /** A ref that the API creates is missing from this many reads, pull request creation included. */
+  get newRefsHiddenFor(): number {
+    return this.#world.newRefsHiddenFor;
+  }
+
+  set newRefsHiddenFor(reads: number) {
+    this.#world.newRefsHiddenFor = reads;
+  }
+
+  /** For the next request that matches. */
+  once(matcher: RequestMatcher, fault: Fault): void {
+    this.#planned.push({ matcher, fault });
+  }
+
+  clear(): void {
+    this.hook = undefined;
+    this.rateLimits = {};
+    this.newRefsHiddenFor = 0;
+    this.#planned = [];
+  }
+
+  async decide(request: IncomingRequest): Promise<Fault | undefined> {
+    const index = this.#planned.findIndex(({ matcher }) => matches(matcher, request));
+    return index >= 0 ? this.#planned.splice(index, 1)[0]?.fault : this.hook?.(request);
+  }
+}
+
+function matches(matcher: RequestMatcher, request: IncomingRequest): boolean {
+  if (typeof matcher === "function") return matcher(request);
+  const [method, path] = matcher.split(" ");
+  if (path === undefined) return request.operation === matcher;
+  return request.method === method && request.route?.endsWith(path) === true;
+}

@@ -1,0 +1,14 @@
+export type { Fault, FaultHook, RequestMatcher } from "./http/faults.js";
+export { type RateLimitOptions, rateLimited } from "./http/rate-limits.js";
+export type { Exchange, IncomingRequest, RequestRecord } from "./http/request-log.js";
+export type { App, Installation, Permissions } from "./model/app.js";
+export type { Change, FileSpec, Files, PersonSpec } from "./model/authoring.js";
+export type { MergeOptions } from "./model/landing.js";
+export type { Limits } from "./model/limits.js";
+export type { MergedPullSpec, PullSpec } from "./model/opening.js";
+export type { Pull } from "./model/pull.js";
+export type { CheckRun, Comment } from "./model/records.js";
+export type { CommitSpec, Repository, RepositoryOptions } from "./model/repository.js";
+export type { Role, Ruleset, Settings } from "./model/settings.js";
+export { type BotEnvironment, Sandbox, type SandboxOptions } from "./sandbox.js";
+export type { Delivery, WebhookEvent } from "./webhooks.js";

@@ -1,0 +1,45 @@
+import type { MergedPullSpec } from "./opening.js";
+import type { Pull } from "./pull.js";
+import type { Repository } from "./repository.js";
+
+type Fallback = (oid: string) => MergedPullSpec | undefined | Promise<MergedPullSpec | undefined>;
+
+/** Which pull requests a commit belongs to. */
+export class Associations {
+  /** Asked once for a commit that belongs to none, to record a merged pull request for it. */
+  fallback: Fallback | undefined;
+  readonly #repo: Repository;
+  readonly #pulls = new Map<string, Set<Pull>>();
+  readonly #asked = new Map<string, Promise<void>>();
+
+  constructor(repo: Repository) {
+    this.#repo = repo;
+  }
+
+  add(pull: Pull, commits: string[]): void {
+    for (const oid of commits) this.#pulls.set(oid, (this.#pulls.get(oid) ?? new Set()).add(pull));
+  }
+
+  /** Merged ones; open ones too, unless the commit has landed on the default branch. */
+  async of(oid: string): Promise<Pull[]> {
+    if (this.#repo.settings.associationsEmpty) return [];
+    if (this.fallback && !this.#pulls.has(oid)) {
+      if (!this.#asked.has(oid)) this.#asked.set(oid, this.#record(this.fallback, oid));
+      await this.#asked.get(oid);
+    }
+    const pulls = [...(this.#pulls.get(oid) ?? [])];
+    const onDefault = pulls.some(
+      (pull) => pull.base === this.#repo.defaultBranch && pull.landed.includes(oid),
+    );
+    return pulls.filter(
+      (pull) =>
+        (pull.merged || (pull.state === "open" && !onDefault)) &&
+        (pull.landed.includes(oid) || pull.commits.includes(oid)),
+    );
+  }
+
+  async #record(fallback: Fallback, oid: string): Promise<void> {
+    const spec = await fallback(oid);
+    if (spec) await this.#repo.recordMergedPull(spec);
+  }
+}

@@ -1,0 +1,58 @@
+import { grants, type Installation, type Level, type Permissions } from "./app.js";
+import { notFound, Refusal } from "./refusal.js";
+import type { Repository } from "./repository.js";
+import type { Role } from "./settings.js";
+
+/** Whoever holds an installation's or a user's token. */
+export interface Caller {
+  login: string;
+  /** Absent for a user. */
+  grant?: { installation: Installation; permissions: Permissions };
+}
+
+/** What an action takes: of an App, any one of the permissions; of a user, the role. */
+export interface Need {
+  anyOf: string[];
+  level: Level;
+  role: Role;
+}
+
+const CONVERSATION = ["issues", "pull_requests"];
+
+export const NEEDS = {
+  metadata: { anyOf: ["metadata"], level: "read", role: "read" },
+  readContents: { anyOf: ["contents"], level: "read", role: "read" },
+  writeContents: { anyOf: ["contents"], level: "write", role: "write" },
+  readPulls: { anyOf: ["pull_requests"], level: "read", role: "read" },
+  openPulls: { anyOf: ["pull_requests"], level: "write", role: "read" },
+  writePulls: { anyOf: ["pull_requests"], level: "write", role: "write" },
+  readComments: { anyOf: CONVERSATION, level: "read", role: "read" },
+  comment: { anyOf: CONVERSATION, level: "write", role: "read" },
+  triage: { anyOf: CONVERSATION, level: "write", role: "triage" },
+  readChecks: { anyOf: ["checks"], level: "read", role: "read" },
+  writeChecks: { anyOf: ["checks"], level: "write", role: "write" },
+} satisfies Record<string, Need>;
+
+export const NOT_ACCESSIBLE = "Resource not accessible by integration";
+
+export function canSee({ login, grant }: Caller, repo: Repository): boolean {
+  return grant ? grant.installation === repo.installation : repo.hasRole(login, "read");
+}
+
+/** A user's token has every scope. */
+export function holds({ grant }: Caller, name: string, level: Level): boolean {
+  if (!grant || name === "metadata") return true;
+  return [grant, grant.installation].every(({ permissions }) => grants(permissions, name, level));
+}
+
+export function authorize(caller: Caller, repo: Repository, { anyOf, level, role }: Need): void {
+  if (!canSee(caller, repo)) throw notFound();
+  if (!caller.grant && !repo.hasRole(caller.login, role)) throw notFound();
+  if (!anyOf.some((name) => holds(caller, name, level))) {
+    const accepted = anyOf.map((name) => `${name}=${level}`).join("; ");
+    throw new Refusal(403, NOT_ACCESSIBLE, {}, { "x-accepted-github-permissions": accepted });
+  }
+  if (level === "write" && repo.settings.archived) {
+    throw new Refusal(403, "Repository was archived so is read-only.");
+  }
+}

@@ -1,0 +1,142 @@
+import { MAINTAINER, sameName } from "./accounts.js";
+import { MAX_BODY, MAX_TITLE } from "./limits.js";
+import { noteMentions } from "./mentions.js";
+import type { Comment, Milestone, TimelineDetail, TimelineEvent } from "./records.js";
+import { checkLength, found, isLongerThan, Refusal, validationFailed } from "./refusal.js";
+import type { Repository } from "./repository.js";
+import type { Activity } from "./world.js";
+
+export interface Opening {
+  number: number;
+  title: string;
+  body: string | null;
+  author: string;
+}
+
+const MAX_LABEL = 50;
+
+/** The half of a pull request that GitHub calls an issue. Every action sends its webhook. */
+export abstract class Conversation {
+  readonly repo: Repository;
+  readonly id: number;
+  readonly number: number;
+  readonly author: string;
+  readonly createdAt: string;
+  updatedAt: string;
+  title: string;
+  body: string | null;
+  locked = false;
+  labels: string[] = [];
+  assignees: string[] = [];
+  milestone: Milestone | null = null;
+  comments: Comment[] = [];
+  readonly timeline: TimelineEvent[] = [];
+
+  constructor(repo: Repository, opening: Opening) {
+    this.repo = repo;
+    this.id = repo.world.nextId();
+    this.number = opening.number;
+    this.author = repo.world.accounts.get(opening.author).login;
+    this.createdAt = repo.world.now();
+    this.updatedAt = this.createdAt;
+    this.title = opening.title;
+    this.body = opening.body || null;
+  }
+
+  /** Sends the webhook for an action, whether or not it has happened. */
+  abstract announce(action: string, by: string, details?: Partial<Activity>): void;
+
+  record(detail: TimelineDetail, actor: string): void {
+    const { world } = this.repo;
+    this.timeline.push({ ...detail, id: world.nextId(), actor, createdAt: world.now() });
+  }
+
+  label(name: string, by = MAINTAINER): void {
+    checkLabelName(name);
+    const label = this.repo.createLabel(name);
+    if (this.labels.includes(label)) return;
+    this.labels = [...this.labels, label];
+    this.record({ type: "LabeledEvent", label }, by);
+    this.announce("labeled", by, { label });
+  }
+
+  unlabel(name: string, by = MAINTAINER): void {
+    const label = this.labels.find((each) => sameName(each, name));
+    if (label === undefined) throw new Refusal(404, "Label does not exist");
+    this.labels = this.labels.filter((each) => each !== label);
+    this.record({ type: "UnlabeledEvent", label }, by);
+    this.announce("unlabeled", by, { label });
+  }
+
+  comment(body: string, by = MAINTAINER): Comment {
+    checkCommentBody(body);
+    const { world } = this.repo;
+    const author = world.accounts.get(by).login;
+    const createdAt = world.now();
+    const comment = { id: world.nextId(), body, author, createdAt, editedAt: null, reactions: [] };
+    this.comments.push(comment);
+    noteMentions(this, body, by);
+    this.announce("created", by, { comment });
+    return comment;
+  }
+
+  /** By default its author edits it. */
+  editComment(which: Comment | number, body: string, by?: string): Comment {
+    checkCommentBody(body);
+    const comment = this.#findComment(which);
+    const changes = { body: { from: comment.body } };
+    comment.body = body;
+    comment.editedAt = this.repo.world.now();
+    noteMentions(this, body, by ?? comment.author);
+    this.announce("edited", by ?? comment.author, { comment, extra: { changes } });
+    return comment;
+  }
+
+  deleteComment(which: Comment | number, by = MAINTAINER): void {
+    const comment = this.#findComment(which);
+    this.comments = this.comments.filter((each) => each !== comment);
+    this.announce("deleted", by, { comment });
+  }
+
+  edit(text: { title?: string | undefined; body?: string | undefined }, by = MAINTAINER): void {
+    const { title = this.title, body = this.body } = text;
+    checkLength("Issue", "title", title, MAX_TITLE);
+    checkLength("Issue", "body", body ?? "", MAX_BODY);
+    const changes = {
+      ...(title !== this.title && { title: { from: this.title } }),
+      ...(body !== this.body && { body: { from: this.body ?? "" } }),
+    };
+    if (Object.keys(changes).length === 0) return;
+    this.title = title;
+    this.body = body || null;
+    noteMentions(this, body ?? "", by);
+    this.announce("edited", by, { extra: { changes } });
+  }
+
+  lock(by = MAINTAINER): void {
+    this.locked = true;
+    this.announce("locked", by);
+  }
+
+  unlock(by = MAINTAINER): void {
+    this.locked = false;
+    this.announce("unlocked", by);
+  }
+
+  #findComment(which: Comment | number): Comment {
+    return found(this.comments.find((each) => each === which || each.id === which));
+  }
+}
+
+export function checkLabelName(name: string): void {
+  if (!name.trim() || isLongerThan(name, MAX_LABEL)) {
+    throw validationFailed("Label", { code: "invalid", field: "name" });
+  }
+}
+
+function checkCommentBody(body: string): void {
+  checkLength("IssueComment", "body", body, MAX_BODY);
+  if (body.trim()) return;
+  const message = "Body cannot be blank";
+  throw validationFailed("IssueComment", { code: "unprocessable", field: "data", message });
+}

@@ -1,0 +1,130 @@
+import { type Commit, sign } from "../git/commit.js";
+import { type Range, rangeBetween } from "../git/history.js";
+import { mergeCommits, replay } from "../git/merge.js";
+import { MAINTAINER } from "./accounts.js";
+import type { Pull } from "./pull.js";
+import { Refusal } from "./refusal.js";
+
+export interface MergeOptions {
+  /** "push" moves the base straight to the head. By default "squash". */
+  method?: "squash" | "rebase" | "merge" | "push";
+  by?: string;
+  /** Of the squash or merge commit, in place of GitHub's default. */
+  message?: string;
+}
+
+interface Landing extends Range {
+  pull: Pull;
+  tip: string;
+  by: string;
+  message: string | undefined;
+}
+
+/** Each returns the landed commits, oldest first. */
+const METHODS = { squash, rebase, merge, push };
+
+export async function land(pull: Pull, options: MergeOptions): Promise<string> {
+  const { method = "squash", by = MAINTAINER, message } = options;
+  const { repo } = pull;
+  await pull.followBranches(by);
+  if (pull.state !== "open") throw new Refusal(405, "Pull Request is not mergeable");
+  if (pull.draft && method !== "push") throw new Refusal(405, "Pull Request is still a draft");
+
+  const tip = repo.oidOf(pull.base);
+  const range = await rangeBetween(repo.objects, tip, pull.headSha);
+  const landed = await METHODS[method]({ ...range, pull, tip, by, message });
+  // Another merge got there first.
+  if (repo.branch(pull.base) !== tip) return land(pull, options);
+
+  const mergeCommit = landed.at(-1) ?? tip;
+  const followed = repo.setBranch(pull.base, mergeCommit, by);
+  markMerged(pull, { landed, mergeCommit, by });
+  pull.announce("closed", by);
+  await followed;
+  return mergeCommit;
+}
+
+export function markMerged(
+  pull: Pull,
+  { landed, mergeCommit, by }: { landed: string[]; mergeCommit: string; by: string },
+): void {
+  pull.state = "closed";
+  pull.mergedAt = pull.repo.world.now();
+  pull.closedAt = pull.mergedAt;
+  pull.mergedBy = by;
+  pull.mergeCommit = mergeCommit;
+  pull.landed = landed;
+  pull.repo.associations.add(pull, landed);
+  pull.record({ type: "MergedEvent" }, by);
+  pull.record({ type: "ClosedEvent" }, by);
+}
+
+async function squash(landing: Landing): Promise<string[]> {
+  const { pull, tip } = landing;
+  const { objects, world } = pull.repo;
+  const commits = await ordinaryCommits(landing);
+  const only = commits.length === 1 ? commits[0] : undefined;
+  const list = commits.map(({ message }) => `* ${message.trimEnd()}`).join("\n\n");
+  const text = only?.message.trimEnd() ?? `${pull.title}\n\n${list}`;
+  const { seconds, offset } = world.github();
+  const commit = sign({
+    tree: await mergedTree(landing),
+    parents: [tip],
+    author: { ...(only?.author ?? world.person(pull.author)), seconds, offset },
+    committer: world.github(),
+    message: landing.message ?? text.replace(/$/m, ` (#${pull.number})`),
+  });
+  return [objects.writeCommit(commit)];
+}
+
+async function merge(landing: Landing): Promise<string[]> {
+  const { pull, tip, by } = landing;
+  const { objects, world, owner } = pull.repo;
+  const from = `${pull.fromFork ? pull.author : owner}/${pull.head}`;
+  const commit = sign({
+    tree: await mergedTree(landing),
+    parents: [tip, pull.headSha],
+    author: world.person(by),
+    committer: world.github(),
+    message: landing.message ?? `Merge pull request #${pull.number} from ${from}\n\n${pull.title}`,
+  });
+  return [...landing.commits, objects.writeCommit(commit)];
+}
+
+async function rebase(landing: Landing): Promise<string[]> {
+  const { objects, world } = landing.pull.repo;
+  const cannot = new Refusal(405, "This branch can't be rebased");
+  if (landing.commits.length > world.limits.rebaseCommits) throw cannot;
+
+  const landed: string[] = [];
+  for (const commit of await ordinaryCommits(landing)) {
+    const onto = await objects.commit(landed.at(-1) ?? landing.tip);
+    const tree = await replay(objects, await objects.commit(commit.parents[0] ?? ""), commit, onto);
+    if (!tree) throw cannot;
+    if (tree === onto.tree) continue;
+    // A later second than the original's, since a rebase merge always makes new ids.
+    const committer = world.person(landing.by);
+    committer.seconds = Math.max(committer.seconds, commit.committer.seconds + 1);
+    const { author, message } = commit;
+    landed.push(objects.writeCommit({ tree, parents: [onto.oid], author, committer, message }));
+  }
+  return landed;
+}
+
+async function push({ mergeBase, tip, commits }: Landing): Promise<string[]> {
+  if (mergeBase !== tip) throw new Refusal(422, "Update is not a fast forward");
+  return commits;
+}
+
+async function mergedTree({ pull, tip, mergeBase }: Landing): Promise<string> {
+  const { objects } = pull.repo;
+  if (mergeBase === tip) return (await objects.commit(pull.headSha)).tree;
+  const tree = await mergeCommits(objects, tip, pull.headSha);
+  if (!tree) throw new Refusal(405, "Pull Request has merge conflicts");
+  return tree;
+}
+
+async function ordinaryCommits({ pull, commits }: Landing): Promise<Commit[]> {
+  const all = await Promise.all(commits.map((oid) => pull.repo.objects.commit(oid)));
+  return all.filter(({ parents }) => parents.length === 1);
+}

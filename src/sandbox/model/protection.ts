@@ -1,0 +1,63 @@
+import picomatch from "picomatch";
+import { isVerified } from "../git/commit.js";
+import { gitLines } from "../git/run.js";
+import { type Caller, holds, NOT_ACCESSIBLE } from "./caller.js";
+import { Refusal } from "./refusal.js";
+import type { Repository } from "./repository.js";
+
+/** Undefined means that the ref does not exist. */
+export interface RefMove {
+  name: string;
+  before: string | undefined;
+  after: string | undefined;
+}
+
+const VIOLATIONS = "Repository rule violations found";
+
+export async function checkRulesets(repo: Repository, move: RefMove): Promise<void> {
+  const { name, before, after } = move;
+  const rules = repo.settings.rulesets
+    .filter(({ pattern }) => picomatch.isMatch(name, `refs/heads/${pattern}`, { dot: true }))
+    .flatMap((ruleset) => ruleset.rules);
+  const reasons = [
+    rules.includes("creation") && !before && "Cannot create ref due to creations being restricted.",
+    rules.includes("update") && before && after && "Changes must be made through a pull request.",
+    rules.includes("deletion") && !after && "Cannot delete this branch",
+    rules.includes("required_signatures") &&
+      after &&
+      (await bringsUnsignedCommits(repo, after)) &&
+      "Commits must have verified signatures.",
+  ].filter(Boolean);
+  if (reasons.length > 0) throw new Refusal(422, `${[VIOLATIONS, ...reasons].join("\n\n")}\n\n`);
+}
+
+export function checkForSecrets(repo: Repository, content: Buffer): void {
+  const pattern = repo.settings.secretPattern;
+  if (!pattern || content.toString().search(pattern) < 0) return;
+  const placeholder = { placeholder_id: `secret${repo.world.nextId()}`, token_type: "TOKEN" };
+  throw new Refusal(422, `${VIOLATIONS}\n\nSecret detected in content\n\n`, {
+    metadata: { secret_scanning: { bypass_placeholders: [placeholder] } },
+  });
+}
+
+/** Without the `workflows` permission, `tree` must have the workflows of one of the known trees. */
+export async function checkWorkflows(
+  repo: Repository,
+  caller: Caller,
+  tree: string,
+  knownTrees: () => Promise<(string | undefined)[]>,
+): Promise<void> {
+  if (holds(caller, "workflows", "write")) return;
+  const workflowsOf = async (root: string | undefined): Promise<string | undefined> =>
+    root && (await repo.objects.find(root, ".github/workflows"))?.oid;
+  const known = await Promise.all((await knownTrees()).map(workflowsOf));
+  if (known.includes(await workflowsOf(tree))) return;
+  // GitHub's header does not name the permission that is missing.
+  throw new Refusal(403, NOT_ACCESSIBLE, {}, { "x-accepted-github-permissions": "contents=write" });
+}
+
+async function bringsUnsignedCommits(repo: Repository, tip: string): Promise<boolean> {
+  const fresh = await gitLines(repo.gitDir, ["rev-list", tip, "--not", "--branches"]);
+  const commits = await Promise.all(fresh.map((oid) => repo.objects.commit(oid)));
+  return !commits.every(isVerified);
+}

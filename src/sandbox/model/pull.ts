@@ -1,0 +1,170 @@
+import { isAncestor } from "../git/history.js";
+import { MAINTAINER } from "./accounts.js";
+import { authorCommit, type Change } from "./authoring.js";
+import { type Contents, contentsBetween } from "./contents.js";
+import { Conversation, type Opening } from "./conversation.js";
+import { land, type MergeOptions } from "./landing.js";
+import type { AutoMerge, Review } from "./records.js";
+import { validationFailed } from "./refusal.js";
+import type { Repository } from "./repository.js";
+import type { Activity } from "./world.js";
+
+export interface PullIdentity extends Opening {
+  head: string;
+  base: string;
+  fromFork: boolean;
+}
+
+export class Pull extends Conversation {
+  readonly nodeId = `PR_${this.id}`;
+  /** Branch names. */
+  readonly head: string;
+  readonly base: string;
+  readonly fromFork: boolean;
+  /** Follows the head while the pull request is open, and is frozen from then on. */
+  contents: Contents;
+  state: "open" | "closed" = "open";
+  draft = false;
+  closedAt: string | null = null;
+  mergedAt: string | null = null;
+  mergedBy: string | null = null;
+  mergeCommit: string | null = null;
+  /** The commits that the merge put on the base, oldest first. */
+  landed: string[] = [];
+  /** Reviews that are asked for and not yet given. */
+  reviewers: string[] = [];
+  teamReviewers: string[] = [];
+  reviews: Review[] = [];
+  autoMerge: AutoMerge | null = null;
+
+  constructor(repo: Repository, identity: PullIdentity, contents: Contents) {
+    super(repo, identity);
+    this.head = identity.head;
+    this.base = identity.base;
+    this.fromFork = identity.fromFork;
+    this.contents = contents;
+    this.#setContents(contents);
+  }
+
+  get url(): string {
+    return `${this.repo.url}/pull/${this.number}`;
+  }
+
+  get merged(): boolean {
+    return this.mergedAt !== null;
+  }
+
+  get headSha(): string {
+    return this.contents.headSha;
+  }
+
+  get baseSha(): string {
+    return this.contents.baseSha;
+  }
+
+  get commits(): string[] {
+    return this.contents.commits;
+  }
+
+  override announce(action: string, by = MAINTAINER, details: Partial<Activity> = {}): void {
+    this.updatedAt = this.repo.world.now();
+    this.repo.world.onActivity({ ...details, action, pull: this, sender: by });
+  }
+
+  /** Adds a commit to the head branch, and returns its id. */
+  async push(change: Change): Promise<string> {
+    const { author = this.author } = change;
+    const oid = await authorCommit(this.repo, [this.#headTip() ?? this.headSha], {
+      ...change,
+      author,
+    });
+    const pusher = typeof author === "string" ? author : this.author;
+    if (this.fromFork) await this.#moveHead(oid, pusher);
+    else await this.repo.setBranch(this.head, oid, pusher);
+    return oid;
+  }
+
+  /** Returns the merge commit: for "rebase" and "push", the last landed commit. */
+  merge(options: MergeOptions = {}): Promise<string> {
+    return land(this, options);
+  }
+
+  close(by = MAINTAINER): void {
+    if (this.state === "closed") return;
+    this.state = "closed";
+    this.closedAt = this.repo.world.now();
+    this.autoMerge = null;
+    this.record({ type: "ClosedEvent" }, by);
+    this.announce("closed", by);
+  }
+
+  async reopen(by = MAINTAINER): Promise<void> {
+    if (this.state === "open") return;
+    const obstacle = await this.#obstacleToReopening();
+    if (obstacle) {
+      const message = `state cannot be changed. ${obstacle}`;
+      throw validationFailed("PullRequest", { code: "custom", field: "state", message });
+    }
+    this.state = "open";
+    this.closedAt = null;
+    this.record({ type: "ReopenedEvent" }, by);
+    this.announce("reopened", by);
+    await this.followBranches(by);
+  }
+
+  markReady(by = MAINTAINER): void {
+    this.draft = false;
+    this.announce("ready_for_review", by);
+  }
+
+  requestReview(users: string[], teams: string[] = []): void {
+    this.reviewers = [...new Set([...this.reviewers, ...users])];
+    this.teamReviewers = [...new Set([...this.teamReviewers, ...teams])];
+  }
+
+  /** Giving a review ends the request for it. */
+  review(by: string, state: Review["state"] = "APPROVED"): void {
+    this.reviewers = this.reviewers.filter((login) => login !== by);
+    this.reviews = [...this.reviews.filter(({ author }) => author !== by), { author: by, state }];
+  }
+
+  /** Catches up with a head that has moved, or a branch that is gone. */
+  async followBranches(by: string): Promise<void> {
+    if (this.state !== "open") return;
+    const tip = this.#headTip();
+    if (!tip || !this.repo.branch(this.base)) this.close(by);
+    else if (tip !== this.headSha) await this.#moveHead(tip, by);
+  }
+
+  #headTip(): string | undefined {
+    return this.fromFork ? this.headSha : this.repo.branch(this.head);
+  }
+
+  async #moveHead(after: string, by: string): Promise<void> {
+    const contents = await contentsBetween(this.repo.objects, this.repo.oidOf(this.base), after);
+    const overtaken = !this.fromFork && this.#headTip() !== after;
+    const before = this.headSha;
+    if (overtaken || before === after || this.state !== "open") return;
+    this.#setContents(contents);
+    this.announce("synchronize", by, { extra: { before, after } });
+  }
+
+  #setContents(contents: Contents): void {
+    this.contents = contents;
+    this.repo.refs.set(`refs/pull/${this.number}/head`, contents.headSha);
+    this.repo.associations.add(this, contents.commits);
+  }
+
+  async #obstacleToReopening(): Promise<string | undefined> {
+    const { repo, head, base } = this;
+    const tip = this.#headTip();
+    if (this.merged) return "The pull request has been merged.";
+    if (!tip || !repo.branch(base)) return `The ${tip ? base : head} branch has been deleted.`;
+    if (!(await isAncestor(repo.objects, this.headSha, tip))) {
+      return `The ${head} branch was force-pushed or recreated.`;
+    }
+    return !this.fromFork && repo.openPullBetween(head, base)
+      ? `There is already an open pull request from ${head} to ${base}.`
+      : undefined;
+  }
+}

@@ -1,0 +1,68 @@
+import type { Pull } from "./pull.js";
+
+// People are logins throughout, and times are ISO 8601.
+
+export const REACTIONS = {
+  "+1": "THUMBS_UP",
+  "-1": "THUMBS_DOWN",
+  laugh: "LAUGH",
+  hooray: "HOORAY",
+  confused: "CONFUSED",
+  heart: "HEART",
+  rocket: "ROCKET",
+  eyes: "EYES",
+} as const;
+
+export interface Reaction {
+  id: number;
+  content: keyof typeof REACTIONS;
+  by: string;
+  createdAt: string;
+}
+
+export interface Comment {
+  id: number;
+  body: string;
+  author: string;
+  createdAt: string;
+  editedAt: string | null;
+  reactions: Reaction[];
+}
+
+export type TimelineDetail =
+  | { type: "LabeledEvent" | "UnlabeledEvent"; label: string }
+  | { type: "MergedEvent" | "ClosedEvent" | "ReopenedEvent" }
+  | { type: "CrossReferencedEvent"; source: Pull };
+
+export type TimelineEvent = TimelineDetail & { id: number; actor: string; createdAt: string };
+
+export interface Review {
+  author: string;
+  state: "APPROVED" | "CHANGES_REQUESTED" | "COMMENTED";
+}
+
+export interface AutoMerge {
+  method: "merge" | "squash" | "rebase";
+  by: string;
+  enabledAt: string;
+}
+
+export interface Milestone {
+  number: number;
+  title: string;
+}
+
+export interface CheckRun {
+  id: number;
+  appId: number;
+  name: string;
+  headSha: string;
+  status: string;
+  conclusion: string | null;
+  externalId: string | null;
+  detailsUrl: string | null;
+  output: { title: string; summary: string; text?: string | undefined } | null;
+  annotations: unknown[];
+  startedAt: string;
+  completedAt: string | null;
+}

@@ -1,0 +1,53 @@
+import { MAINTAINER } from "./accounts.js";
+import type { AutoMerge, Milestone } from "./records.js";
+
+export const ROLES = ["none", "read", "triage", "write", "maintain", "admin"] as const;
+export type Role = (typeof ROLES)[number];
+
+export interface Ruleset {
+  /** A glob over branch names, in which `*` stops at a slash. */
+  pattern: string;
+  rules: ("creation" | "update" | "deletion" | "required_signatures")[];
+}
+
+/** Change these at any time. */
+export interface Settings {
+  private: boolean;
+  archived: boolean;
+  /** By login. */
+  collaborators: Record<string, Role>;
+  /** The slugs of the teams that have access. */
+  teams: string[];
+  milestones: Milestone[];
+  draftsSupported: boolean;
+  autoMergeAllowed: boolean;
+  mergeMethods: AutoMerge["method"][];
+  /** Auto-merge can be enabled only while something blocks the merge. */
+  mergeState: "blocked" | "clean" | "unstable" | "unprotected";
+  /** They bind the API; the control API and `git push` bypass them. */
+  rulesets: Ruleset[];
+  /** Push protection refuses a blob that matches. */
+  secretPattern: RegExp | undefined;
+  /** No commit names its pull request, as just after a merge. */
+  associationsEmpty: boolean;
+  /** GraphQL's `PullRequest.mergeCommit` is null. The timeline's MergedEvent still has it. */
+  mergeCommitNull: boolean;
+}
+
+export function defaultSettings(): Settings {
+  return {
+    private: false,
+    archived: false,
+    collaborators: { [MAINTAINER]: "admin" },
+    teams: [],
+    milestones: [],
+    draftsSupported: true,
+    autoMergeAllowed: false,
+    mergeMethods: ["merge", "squash", "rebase"],
+    mergeState: "blocked",
+    rulesets: [],
+    secretPattern: undefined,
+    associationsEmpty: false,
+    mergeCommitNull: false,
+  };
+}

@@ -1,0 +1,68 @@
+import { randomBytes } from "node:crypto";
+import { z } from "zod";
+import { paged } from "../http/paging.js";
+import { type Answer, type Call, created, ok, parseBody, type Route } from "../http/route.js";
+import { SUSPENDED, TOKEN_LIFE_MS } from "../http/tokens.js";
+import { appJson, installationJson } from "../json/accounts.js";
+import { grants, type Installation } from "../model/app.js";
+import { found, notFound, Refusal } from "../model/refusal.js";
+import { isoSeconds, type World } from "../model/world.js";
+
+const tokenRequest = z.object({
+  permissions: z.record(z.string(), z.enum(["read", "write"])).optional(),
+});
+
+export const APP_ROUTES: Route[] = [
+  { route: "GET /app", access: "app", handle: getApp },
+  { route: "GET /app/installations", access: "app", handle: listInstallations },
+  {
+    route: "POST /app/installations/{installation_id}/access_tokens",
+    access: "app",
+    handle: createToken,
+  },
+  { route: "POST /app-manifests/{code}/conversions", access: "anyone", handle: convertManifest },
+];
+
+function installed(world: World): Installation[] {
+  return world.installations.filter(({ state }) => state !== "removed");
+}
+
+function getApp({ world }: Call): Answer {
+  return ok({ ...appJson(world), installations_count: installed(world).length });
+}
+
+function listInstallations({ world, url }: Call): Promise<Answer> {
+  return paged(url, installed(world), (page) => page.map((each) => installationJson(world, each)));
+}
+
+function createToken(call: Call): Answer {
+  const { world, params } = call;
+  const installation = found(installed(world).find(({ id }) => `${id}` === params.installation_id));
+  if (installation.state === "suspended") throw new Refusal(403, SUSPENDED);
+  const asked = parseBody(call, tokenRequest).permissions;
+  const isGranted = Object.entries(asked ?? {}).every(([name, level]) =>
+    grants(installation.permissions, name, level),
+  );
+  if (!isGranted) {
+    throw new Refusal(422, "The permissions requested are not granted to this installation.");
+  }
+  const permissions = { ...(asked ?? installation.permissions) };
+  return created({
+    token: call.tokens.issue({ login: world.app.botLogin, grant: { installation, permissions } }),
+    expires_at: isoSeconds(Date.now() + TOKEN_LIFE_MS),
+    permissions,
+    repository_selection: "all",
+  });
+}
+
+/** Any code gives the sandbox's one App, and works once. */
+function convertManifest({ world, params: { code = "" } }: Call): Answer {
+  if (world.usedManifestCodes.has(code)) throw notFound();
+  world.usedManifestCodes.add(code);
+  return created({
+    ...appJson(world),
+    client_secret: randomBytes(20).toString("hex"),
+    webhook_secret: world.app.webhookSecret,
+    pem: world.app.privateKey,
+  });
+}

@@ -1,0 +1,124 @@
+import { z } from "zod";
+import { paged } from "../http/paging.js";
+import {
+  type Answer,
+  created,
+  ok,
+  parseBody,
+  type RepositoryCall,
+  type Route,
+  repositoryRoute,
+} from "../http/route.js";
+import { pullJson, simplePullJson } from "../json/pull.js";
+import { sameName } from "../model/accounts.js";
+import { holds, NEEDS } from "../model/caller.js";
+import type { Pull } from "../model/pull.js";
+import { found, Refusal, validationFailed } from "../model/refusal.js";
+import { HEADS } from "../model/repository.js";
+import { readRef } from "../model/revisions.js";
+
+const newPull = z.object({
+  title: z.string().default(""),
+  head: z.string(),
+  base: z.string(),
+  body: z.string().optional(),
+  draft: z.boolean().optional(),
+});
+export const pullChanges = z.object({
+  title: z.string().optional(),
+  body: z.string().optional(),
+  state: z.enum(["open", "closed"]).optional(),
+});
+const reviewRequest = z.object({
+  reviewers: z.array(z.string()).default([]),
+  team_reviewers: z.array(z.string()).default([]),
+});
+
+const ONE = "/pulls/{pull_number}";
+
+export const PULL_ROUTES: Route[] = [
+  repositoryRoute("POST /pulls", NEEDS.openPulls, createPull),
+  repositoryRoute("GET /pulls", NEEDS.readPulls, listPulls),
+  repositoryRoute(`GET ${ONE}`, NEEDS.readPulls, getPull),
+  repositoryRoute(`PATCH ${ONE}`, NEEDS.writePulls, updatePull),
+  repositoryRoute(`POST ${ONE}/requested_reviewers`, NEEDS.writePulls, requestReviewers),
+];
+
+export function pullOf({ repo, params }: RepositoryCall): Pull {
+  return found(repo.pull(Number(params.pull_number ?? params.issue_number)));
+}
+
+export async function applyChanges(
+  pull: Pull,
+  changes: z.infer<typeof pullChanges>,
+  by: string,
+): Promise<void> {
+  if (changes.state === "open") await pull.reopen(by);
+  pull.edit(changes, by);
+  if (changes.state === "closed") pull.close(by);
+}
+
+async function createPull(call: RepositoryCall): Promise<Answer> {
+  const { repo, caller } = call;
+  const request = parseBody(call, newPull);
+  if (!request.title.trim()) {
+    throw validationFailed("PullRequest", { code: "missing_field", field: "title" });
+  }
+  const [, owner = repo.owner, head = ""] = /^(?:([^:]+):)?(.*)$/s.exec(request.head) ?? [];
+  if (!sameName(owner, repo.owner) || !readRef(repo, HEADS + head)) {
+    throw validationFailed("PullRequest", { code: "invalid", field: "head" });
+  }
+  const pull = await repo.openPull({ ...request, head, author: caller.login });
+  return created(pullJson(pull, call.version));
+}
+
+function listPulls({ repo, url, version }: RepositoryCall): Promise<Answer> {
+  const { state = "open", head, base, sort, direction } = Object.fromEntries(url.searchParams);
+  // A head without its owner is ignored, so everything matches.
+  const [, owner, branch] = /^([^:]+):(.*)$/s.exec(head ?? "") ?? [];
+  const pulls = repo.pulls.filter(
+    (pull) =>
+      (state === "all" || pull.state === state) &&
+      (!base || pull.base === base) &&
+      (!owner ||
+        (pull.head === branch && sameName(owner, pull.fromFork ? pull.author : repo.owner))),
+  );
+  if (sort === "updated") pulls.sort((a, b) => Date.parse(a.updatedAt) - Date.parse(b.updatedAt));
+  const standard = sort === undefined || sort === "created" ? "desc" : "asc";
+  if ((direction ?? standard) === "desc") pulls.reverse();
+  return paged(url, pulls, (page) => page.map((pull) => simplePullJson(pull, version)));
+}
+
+function getPull(call: RepositoryCall): Answer {
+  return ok(pullJson(pullOf(call), call.version));
+}
+
+async function updatePull(call: RepositoryCall): Promise<Answer> {
+  await applyChanges(pullOf(call), parseBody(call, pullChanges), call.caller.login);
+  return getPull(call);
+}
+
+/** One bad name loses the whole request. */
+function requestReviewers(call: RepositoryCall): Answer {
+  const { repo, caller } = call;
+  const pull = pullOf(call);
+  const { reviewers, team_reviewers: teams } = parseBody(call, reviewRequest);
+  if (reviewers.some((login) => sameName(login, pull.author))) {
+    throw new Refusal(422, "Review cannot be requested from pull request author.");
+  }
+  if (teams.length > 0 && !holds(caller, "members", "read")) {
+    const message = `Could not resolve to a node with the global id of 'T_${teams[0]}'.`;
+    throw validationFailed("PullRequest", { code: "unprocessable", field: "data", message });
+  }
+  const allHaveAccess =
+    reviewers.every((login) => repo.collaboratorRole(login)) &&
+    teams.every((slug) => repo.settings.teams.includes(slug));
+  if (!allHaveAccess) {
+    throw new Refusal(
+      422,
+      `Reviews may only be requested from collaborators. One or more of the users or teams you specified is not a collaborator of the ${repo.fullName} repository.`,
+    );
+  }
+  pull.requestReview(reviewers, teams);
+  return created(simplePullJson(pull, call.version));
+}

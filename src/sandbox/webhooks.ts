@@ -1,0 +1,176 @@
+import { createHmac, randomUUID } from "node:crypto";
+import { Agent, request } from "node:http";
+import { text } from "node:stream/consumers";
+import { eventJson } from "./json/event.js";
+import { grants } from "./model/app.js";
+import type { Activity, World } from "./model/world.js";
+
+export interface WebhookEvent {
+  /** Shared by every attempt to deliver the event. */
+  guid: string;
+  name: "pull_request" | "issue_comment";
+  action: string;
+  /** Of the pull request. */
+  number: number;
+  sender: string;
+  installationId: number;
+  repositoryId: number;
+  /** The payload as JSON. The log forgets it for older deliveries that succeeded. */
+  body: string;
+}
+
+interface Result {
+  /** "OK", or what went wrong. */
+  status: string;
+  /** 0 when there was no answer. */
+  statusCode: number;
+  answer: string | null;
+}
+
+export interface Delivery extends WebhookEvent, Result {
+  id: bigint;
+  redelivery: boolean;
+  deliveredAt: string;
+  durationMs: number;
+}
+
+const FIRST_ID = 2n ** 61n + 1n;
+const PAYLOADS_KEPT = 1000;
+const READ_PERMISSION = { pull_request: "pull_requests", issue_comment: "issues" };
+const TIMED_OUT = { status: "timed out", statusCode: 0, answer: null };
+
+export class Webhooks {
+  /** While there is none, events are neither sent nor logged. */
+  target: string | ((event: WebhookEvent) => string) | undefined;
+  omitMergeCommitSha = false;
+  /** Finished attempts, oldest first. One that failed is never tried again unasked. */
+  readonly deliveries: Delivery[] = [];
+  readonly #world: World;
+  readonly #agent = new Agent({ keepAlive: true, timeout: 2000 });
+  readonly #observers: ((event: WebhookEvent) => void)[] = [];
+  readonly #inFlight = new Set<Promise<Delivery>>();
+  #held: WebhookEvent[] | undefined;
+
+  constructor(world: World) {
+    this.#world = world;
+    world.onActivity = (activity) => this.#emit(activity);
+  }
+
+  get held(): readonly WebhookEvent[] {
+    return this.#held ?? [];
+  }
+
+  /** Sees each event once, as it happens, also when it is held or has no target. */
+  observe(observer: (event: WebhookEvent) => void): void {
+    this.#observers.push(observer);
+  }
+
+  hold(): void {
+    this.#held ??= [];
+  }
+
+  /**
+   * Stops holding, and sends what `arrange` returns: one after another, or all at once.
+   * An event that it leaves out is logged as a failed delivery.
+   */
+  async release(
+    arrange: (held: WebhookEvent[]) => WebhookEvent[] = (held) => held,
+    { atOnce = false } = {},
+  ): Promise<void> {
+    const held = this.#held ?? [];
+    this.#held = undefined;
+    const chosen = arrange([...held]);
+    for (const event of held) if (!chosen.includes(event)) this.#log(event, TIMED_OUT, false, 0);
+    if (atOnce) await Promise.all(chosen.map((event) => this.send(event)));
+    else for (const event of chosen) await this.send(event);
+  }
+
+  /** One attempt, now, even while events are held. */
+  send(event: WebhookEvent, redelivery = false): Promise<Delivery> {
+    const start = performance.now();
+    const attempt = this.#post(event).then((result) => {
+      this.#inFlight.delete(attempt);
+      return this.#log(event, result, redelivery, performance.now() - start);
+    });
+    this.#inFlight.add(attempt);
+    return attempt;
+  }
+
+  /** Waits until every delivery under way has been answered or has failed. */
+  async settled(): Promise<void> {
+    while (this.#inFlight.size > 0) await Promise.all(this.#inFlight);
+  }
+
+  headersOf(event: WebhookEvent): Record<string, string> {
+    const { id, webhookSecret } = this.#world.app;
+    const signature = createHmac("sha256", webhookSecret).update(event.body).digest("hex");
+    return {
+      "Content-Type": "application/json",
+      "User-Agent": "GitHub-Hookshot/sandbox",
+      "X-GitHub-Event": event.name,
+      "X-GitHub-Delivery": event.guid,
+      "X-GitHub-Hook-Installation-Target-ID": String(id),
+      "X-GitHub-Hook-Installation-Target-Type": "integration",
+      "X-Hub-Signature-256": `sha256=${signature}`,
+    };
+  }
+
+  close(): void {
+    this.target = undefined;
+    this.#agent.destroy();
+  }
+
+  #emit(activity: Activity): void {
+    const { action, pull, sender, comment } = activity;
+    const { installation, id: repositoryId } = pull.repo;
+    const name = comment ? "issue_comment" : "pull_request";
+    const subscribed =
+      this.#world.app.events.includes(name) &&
+      installation.state === "active" &&
+      grants(installation.permissions, READ_PERMISSION[name], "read");
+    if (!subscribed || !(this.target || this.#held || this.#observers.length > 0)) return;
+
+    const body = JSON.stringify(eventJson(activity, this.omitMergeCommitSha));
+    if (Buffer.byteLength(body) > this.#world.limits.webhookPayloadBytes) return;
+    const ids = { guid: randomUUID(), installationId: installation.id, repositoryId };
+    const event: WebhookEvent = { ...ids, name, action, number: pull.number, sender, body };
+    for (const observer of this.#observers) observer(event);
+    if (this.#held) this.#held.push(event);
+    else if (this.target) void this.send(event);
+  }
+
+  async #post(event: WebhookEvent): Promise<Result> {
+    const timeout = new AbortController();
+    const timer = setTimeout(() => timeout.abort(), this.#world.limits.webhookTimeoutMs);
+    try {
+      const url = typeof this.target === "function" ? this.target(event) : this.target;
+      if (!url) throw new Error("There is no target");
+      const headers = this.headersOf(event);
+      const options = { method: "POST", headers, agent: this.#agent, signal: timeout.signal };
+      return await new Promise<Result>((resolve, reject) => {
+        const outgoing = request(url, options, (response) => {
+          const { statusCode = 0 } = response;
+          const status = statusCode < 300 ? "OK" : `Invalid HTTP Response: ${statusCode}`;
+          text(response).then((answer) => resolve({ status, statusCode, answer }), reject);
+        });
+        outgoing.on("error", reject).end(event.body);
+      });
+    } catch {
+      if (timeout.signal.aborted) return TIMED_OUT;
+      return { status: "failed to connect to host", statusCode: 0, answer: null };
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  #log(event: WebhookEvent, result: Result, redelivery: boolean, durationMs: number): Delivery {
+    // Odd ids this large do not survive a trip through a JavaScript number.
+    const id = FIRST_ID + 2n * BigInt(this.#world.nextId());
+    const deliveredAt = this.#world.now();
+    const delivery = { ...event, ...result, id, redelivery, deliveredAt, durationMs };
+    this.deliveries.push(delivery);
+    const old = this.deliveries.at(-PAYLOADS_KEPT - 1);
+    if (old?.status === "OK") old.body = "null";
+    return delivery;
+  }
+}
