@@ -1,0 +1,149 @@
+import { expect, it } from "vitest";
+import { z } from "zod";
+import type { ServerOverrides } from "../../src/app/index.js";
+import type { Api } from "../../src/github/api.js";
+import { eventually, range } from "../queue/support.js";
+import { deliver, mockApp, mockGitHub, pullPayload, serverForTest } from "./support.js";
+
+const read = (api: Api) => api.read("GET /thing", {}, z.unknown());
+const create = (api: Api) => api.writeOnce("POST /thing", {}, z.unknown());
+
+/** Delivers a webhook for each pull request, whose passes do `work`. */
+async function running(
+  work: (api: Api) => Promise<unknown>,
+  pulls = [1],
+  more: ServerOverrides = {},
+) {
+  const ends: string[] = [];
+  const server = await serverForTest({
+    ...more,
+    async reconcile(_, { api }) {
+      try {
+        await work(api);
+        ends.push("done");
+        return [];
+      } catch (error) {
+        ends.push((error as Error).name);
+        throw error;
+      }
+    },
+  });
+  await Promise.all(pulls.map((pull) => deliver(server, pullPayload(pull))));
+  return { server, ends };
+}
+
+it("shares one token between jobs, and renews it once when it expires", async () => {
+  const issued = mockApp();
+  mockGitHub()
+    .persist()
+    .get("/thing")
+    .matchHeader("authorization", "token token-1")
+    .reply(401, { message: "Bad credentials" });
+  mockGitHub().persist().get("/thing").matchHeader("authorization", "token token-2").reply(200, {});
+  const { server, ends } = await running((api) => Promise.all([read(api), read(api)]), range(10));
+  await server.idle();
+  expect(ends).toEqual(range(10).map(() => "done"));
+  expect(issued).toEqual(["token-1", "token-2"]);
+  expect(JSON.stringify(server.logs)).not.toContain("token-");
+});
+
+it("takes a new token after a missing permission, which may have been granted since", async () => {
+  mockApp();
+  mockGitHub()
+    .post("/thing")
+    .matchHeader("authorization", "token token-1")
+    .reply(403, { message: "Resource not accessible by integration" });
+  mockGitHub().post("/thing").matchHeader("authorization", "token token-2").reply(201, {});
+  const { server, ends } = await running(create);
+  await server.idle();
+  expect(ends).toEqual(["Rejection", "done"]);
+});
+
+it("leaves a write that failed to the next pass", async () => {
+  mockApp();
+  const github = mockGitHub();
+  github
+    .post("/thing")
+    .reply(502)
+    .post("/thing")
+    .replyWithError("reset")
+    .post("/thing")
+    .reply(201, {});
+  const { server, ends } = await running(create);
+  await server.idle();
+  expect(ends).toEqual(["TransientError", "TransientError", "done"]);
+});
+
+it("sits out a short Retry-After in place", async () => {
+  mockApp();
+  const times: number[] = [];
+  mockGitHub()
+    .post("/thing")
+    .twice()
+    .reply(() => (times.push(Date.now()) === 1 ? [429, {}, { "retry-after": "1" }] : [201, {}]));
+  const { server, ends } = await running(create);
+  await server.idle();
+  expect(ends).toEqual(["done"]);
+  expect(times[1]).toBeGreaterThanOrEqual(Number(times[0]) + 1000);
+});
+
+const exhausted = {
+  "x-ratelimit-remaining": "0",
+  "x-ratelimit-reset": String(Math.floor(Date.now() / 1000) + 3600),
+};
+
+it.each([
+  ["a long Retry-After", 403, { "retry-after": "600" }],
+  ["a refusal at the primary limit", 403, exhausted],
+  ["the last answer before the primary limit", 200, exhausted],
+])("holds back the installation after %s, and only that one", async (_, status, headers) => {
+  mockApp();
+  mockGitHub().get("/thing").reply(status, {}, headers);
+  const { server, ends } = await running((api) => read(api).then(() => read(api)));
+  await eventually(() => expect(ends).toEqual(["RateLimitError"]));
+
+  mockGitHub().get("/thing").twice().reply(200, {});
+  await deliver(server, pullPayload(2));
+  const other = { installation: { id: 2 }, repository: { node_id: "R_2", full_name: "o/r" } };
+  await deliver(server, pullPayload(1, other));
+  await eventually(async () => {
+    expect(ends).toEqual(["RateLimitError", "done"]);
+    expect(await server.depth()).toMatchObject({ waiting: 2, running: 0, postponed: 0 });
+  });
+});
+
+it("sends no write beyond the budget", async () => {
+  mockApp();
+  let writes = 0;
+  mockGitHub()
+    .persist()
+    .post("/thing")
+    .reply(201, () => ({ id: ++writes }));
+  async function work(api: Api) {
+    for (const _ of range(20)) await create(api);
+  }
+  const { server, ends } = await running(work, [1], {
+    writeLimits: [{ name: "hour", ms: 3_600_000, writes: 8 }],
+  });
+  await eventually(() => expect(ends).toEqual(["RateLimitError"]));
+  expect(writes).toBe(8);
+  expect(await server.metrics()).toContain('backporter_writes_remaining{window="hour"} 0');
+});
+
+it("keeps the job of a suspended installation, and drops that of a removed one", async () => {
+  mockGitHub()
+    .post("/app/installations/1/access_tokens")
+    .twice()
+    .reply(403, { message: "This installation has been suspended" })
+    .post("/app/installations/1/access_tokens")
+    .reply(404, { message: "Not Found" })
+    .get("/app")
+    .reply(200, { id: 12, slug: "backporter" });
+  const { server } = await running(read, [1], { retry: { longestPauseMs: 10 } });
+  await server.idle();
+  expect(server.logs.filter(({ msg }) => String(msg).startsWith("Job"))).toMatchObject([
+    { msg: "Job put off: The installation is suspended", failures: 0 },
+    { msg: "Job put off: The installation is suspended", failures: 0 },
+    { msg: "Job dropped: the App is no longer installed" },
+  ]);
+});
