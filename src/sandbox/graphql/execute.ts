@@ -10,7 +10,8 @@ import {
 } from "graphql";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
-import { type Answer, type Call, ok } from "../http/route.js";
+import { type Answer, ok } from "../http/answer.js";
+import type { Call } from "../http/route.js";
 import type { Caller } from "../model/caller.js";
 import { Refusal } from "../model/refusal.js";
 import { checkBounds } from "./bounds.js";

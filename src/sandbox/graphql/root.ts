@@ -12,9 +12,12 @@ interface UpdateRefsInput {
   refUpdates: { name: string; afterOid: string; beforeOid?: string | null; force: boolean }[];
 }
 
-interface AutoMergeInput {
+interface PullInput {
   clientMutationId?: string;
   pullRequestId: string;
+}
+
+interface AutoMergeInput extends PullInput {
   mergeMethod: string | null;
   expectedHeadOid?: string | null;
 }
@@ -52,16 +55,27 @@ export const root: GraphNode = {
 
   enablePullRequestAutoMerge: ({ input }: { input: AutoMergeInput }, context: Context) => {
     const { caller, world } = context;
-    const pull = pullById(context, input.pullRequestId);
-    authorize(caller, pull.repo, NEEDS.writePulls);
-    authorize(caller, pull.repo, NEEDS.writeContents);
+    const pull = pullToChange(context, input);
     const method = (input.mergeMethod ?? "MERGE").toLowerCase() as AutoMerge["method"];
     const obstacle = obstacleToAutoMerge(pull, method, input.expectedHeadOid ?? pull.headSha);
     if (obstacle) throw new Refusal(422, `Pull request ${obstacle}`);
     pull.autoMerge = { method, by: caller.login, enabledAt: world.now() };
     return { clientMutationId: input.clientMutationId, pullRequest: () => context.pull(pull) };
   },
+
+  markPullRequestReadyForReview: ({ input }: { input: PullInput }, context: Context) => {
+    const pull = pullToChange(context, input);
+    if (pull.draft) pull.markReady(context.caller.login);
+    return { clientMutationId: input.clientMutationId, pullRequest: () => context.pull(pull) };
+  },
 };
+
+function pullToChange(context: Context, { pullRequestId }: PullInput): Pull {
+  const pull = pullById(context, pullRequestId);
+  authorize(context.caller, pull.repo, NEEDS.writePulls);
+  authorize(context.caller, pull.repo, NEEDS.writeContents);
+  return pull;
+}
 
 function toRefUpdate(update: UpdateRefsInput["refUpdates"][number]): RefUpdate {
   const { name, afterOid, beforeOid, force } = update;

@@ -149,6 +149,9 @@ const SDL = `
     enablePullRequestAutoMerge(
       input: EnablePullRequestAutoMergeInput!
     ): EnablePullRequestAutoMergePayload
+    markPullRequestReadyForReview(
+      input: MarkPullRequestReadyForReviewInput!
+    ): MarkPullRequestReadyForReviewPayload
   }
   input UpdateRefsInput { clientMutationId: String repositoryId: ID! refUpdates: [RefUpdate!]! }
   input RefUpdate {
@@ -160,6 +163,8 @@ const SDL = `
     mergeMethod: PullRequestMergeMethod = MERGE
   }
   type EnablePullRequestAutoMergePayload { clientMutationId: String pullRequest: PullRequest }
+  input MarkPullRequestReadyForReviewInput { clientMutationId: String pullRequestId: ID! }
+  type MarkPullRequestReadyForReviewPayload { clientMutationId: String pullRequest: PullRequest }
 `;
 
 const SCALAR_FORMS = {

@@ -4,8 +4,9 @@ import { API_VERSIONS } from "../json/conversation.js";
 import { sameName } from "../model/accounts.js";
 import { authorize, type Caller, canSee } from "../model/caller.js";
 import { found, notFound, Refusal } from "../model/refusal.js";
+import { type Answer, refusalAnswer } from "./answer.js";
 import type { IncomingRequest } from "./request-log.js";
-import { type Answer, type Call, type Route, refusalAnswer } from "./route.js";
+import type { Call, Route } from "./route.js";
 
 export const GRAPHQL_ROUTE = "POST /graphql";
 export const UNPARSABLE = Symbol("not JSON");

@@ -1,4 +1,4 @@
-import type { Answer } from "./route.js";
+import type { Answer } from "./answer.js";
 
 /** A size past the maximum is cut down without a word. */
 export function pageSize(url: URL, standard = 30, maximum = 100): number {

@@ -1,5 +1,5 @@
+import type { Answer } from "./answer.js";
 import type { RequestRecord } from "./request-log.js";
-import type { Answer } from "./route.js";
 
 /** Each applies to one installation or user. */
 export interface RateLimitOptions {

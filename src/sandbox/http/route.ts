@@ -6,14 +6,8 @@ import { Refusal } from "../model/refusal.js";
 import type { Repository } from "../model/repository.js";
 import type { World } from "../model/world.js";
 import type { Webhooks } from "../webhooks.js";
+import type { Answer } from "./answer.js";
 import type { Tokens } from "./tokens.js";
-
-export interface Answer {
-  status: number;
-  /** JSON, or a Buffer to send as it is. */
-  body?: unknown;
-  headers?: Record<string, string> | undefined;
-}
 
 export interface Call {
   world: World;
@@ -48,10 +42,6 @@ export function repositoryRoute(
   return { route: `${method} /repos/{owner}/{repo}${path}`, access, handle };
 }
 
-export const ok = (body: unknown): Answer => ({ status: 200, body });
-export const created = (body: unknown): Answer => ({ status: 201, body });
-export const NO_CONTENT: Answer = { status: 204 };
-
 export function parseBody<T>(call: Pick<Call, "body">, schema: z.ZodType<T>): T {
   const parsed = schema.safeParse(call.body ?? {});
   if (parsed.success) return parsed.data;
@@ -59,9 +49,4 @@ export function parseBody<T>(call: Pick<Call, "body">, schema: z.ZodType<T>): T 
     ({ path, message }) => `For 'properties/${path.join("/")}', ${message}.`,
   );
   throw new Refusal(422, `Invalid request.\n\n${problems.join("\n")}`);
-}
-
-export function refusalAnswer({ status, message, details, headers }: Refusal): Answer {
-  const documentation_url = "https://docs.github.com/rest";
-  return { status, headers, body: { message, ...details, documentation_url, status: `${status}` } };
 }

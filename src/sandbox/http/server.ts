@@ -4,11 +4,11 @@ import type { AddressInfo } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describeOperation } from "../graphql/execute.js";
 import { ROUTES } from "../rest/routes.js";
+import type { Answer } from "./answer.js";
 import { dispatch, GRAPHQL_ROUTE, isAppRoute, type Services, UNPARSABLE } from "./dispatch.js";
 import type { Faults } from "./faults.js";
 import { RateLimiter } from "./rate-limits.js";
 import type { Exchange, IncomingRequest, RequestLog, RequestRecord } from "./request-log.js";
-import type { Answer } from "./route.js";
 import { createRouter, type Match } from "./router.js";
 
 const findRoute = createRouter(ROUTES);

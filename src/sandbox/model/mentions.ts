@@ -1,7 +1,7 @@
 import type { Conversation } from "./conversation.js";
 
 // Regular expressions, because a Markdown parser would cost more than the rest of the request.
-const FENCED = /^[ >]*((`|~)\2{2,})(?:(?!`).)*\n[\s\S]*?(?:^[ >]*\1\2*[ \t\r]*$|(?![\s\S]))/gm;
+const FENCED = /^[ >]*((`|~)\2{2,})(?!\2)[^`\n]*\n[\s\S]*?(?:^[ >]*\1\2*[ \t\r]*$|(?![\s\S]))/gm;
 const INDENTED = /(?:^|\n\n)(?:(?: {4}|\t).*(?:\n|$))+/g;
 const SPAN = /(?<!`)(`+)(?!`)(?:(?!\n\n)[\s\S])*?(?<!`)\1(?!`)/g;
 const HTML = /<!--[\s\S]*?-->|<(code|pre)\b[\s\S]*?<\/\1>/g;

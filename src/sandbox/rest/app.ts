@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
+import { type Answer, created, ok } from "../http/answer.js";
 import { paged } from "../http/paging.js";
-import { type Answer, type Call, created, ok, parseBody, type Route } from "../http/route.js";
+import { type Call, parseBody, type Route } from "../http/route.js";
 import { SUSPENDED, TOKEN_LIFE_MS } from "../http/tokens.js";
 import { appJson, installationJson } from "../json/accounts.js";
 import { grants, type Installation } from "../model/app.js";

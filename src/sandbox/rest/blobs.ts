@@ -1,13 +1,6 @@
 import { z } from "zod";
-import {
-  type Answer,
-  created,
-  ok,
-  parseBody,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { type Answer, created, ok } from "../http/answer.js";
+import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { repositoryUrl } from "../json/repository.js";
 import { NEEDS } from "../model/caller.js";
 import { checkForSecrets } from "../model/protection.js";

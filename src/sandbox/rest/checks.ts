@@ -1,14 +1,7 @@
 import { z } from "zod";
+import { type Answer, created, ok } from "../http/answer.js";
 import { paged } from "../http/paging.js";
-import {
-  type Answer,
-  created,
-  ok,
-  parseBody,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { checkRunJson } from "../json/repository.js";
 import { NEEDS, NOT_ACCESSIBLE } from "../model/caller.js";
 import type { CheckRun } from "../model/records.js";

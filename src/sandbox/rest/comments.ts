@@ -1,15 +1,7 @@
 import { z } from "zod";
+import { type Answer, created, NO_CONTENT, ok } from "../http/answer.js";
 import { paged } from "../http/paging.js";
-import {
-  type Answer,
-  created,
-  NO_CONTENT,
-  ok,
-  parseBody,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { userJson } from "../json/accounts.js";
 import { commentJson } from "../json/conversation.js";
 import { NEEDS } from "../model/caller.js";

@@ -1,14 +1,7 @@
 import { z } from "zod";
 import { type CommitFields, type Person, sign } from "../git/commit.js";
-import {
-  type Answer,
-  created,
-  ok,
-  parseBody,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { type Answer, created, ok } from "../http/answer.js";
+import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { gitCommitJson } from "../json/commits.js";
 import { NEEDS } from "../model/caller.js";
 import { notFound, Refusal } from "../model/refusal.js";

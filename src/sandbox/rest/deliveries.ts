@@ -1,5 +1,6 @@
+import { type Answer, ok } from "../http/answer.js";
 import { link, pageSize } from "../http/paging.js";
-import { type Answer, type Call, ok, type Route } from "../http/route.js";
+import type { Call, Route } from "../http/route.js";
 import { found, Refusal } from "../model/refusal.js";
 import type { Delivery } from "../webhooks.js";
 

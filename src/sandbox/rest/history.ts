@@ -4,17 +4,9 @@ import { changedFiles } from "../git/diff.js";
 import { isAncestor, rangeBetween } from "../git/history.js";
 import { mergeCommits } from "../git/merge.js";
 import { gitLines } from "../git/run.js";
+import { type Answer, created, NO_CONTENT, ok } from "../http/answer.js";
 import { paged, pageSize } from "../http/paging.js";
-import {
-  type Answer,
-  created,
-  NO_CONTENT,
-  ok,
-  parseBody,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import type { Json } from "../json/accounts.js";
 import { changedFileJson, commitJson } from "../json/commits.js";
 import { repositoryUrl } from "../json/repository.js";

@@ -1,13 +1,6 @@
 import { z } from "zod";
-import {
-  type Answer,
-  created,
-  ok,
-  parseBody,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { type Answer, created, ok } from "../http/answer.js";
+import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { issueJson, labelJson } from "../json/conversation.js";
 import { sameName } from "../model/accounts.js";
 import { holds, NEEDS } from "../model/caller.js";

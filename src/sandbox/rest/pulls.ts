@@ -1,14 +1,7 @@
 import { z } from "zod";
+import { type Answer, created, ok } from "../http/answer.js";
 import { paged } from "../http/paging.js";
-import {
-  type Answer,
-  created,
-  ok,
-  parseBody,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { pullJson, simplePullJson } from "../json/pull.js";
 import { sameName } from "../model/accounts.js";
 import { holds, NEEDS } from "../model/caller.js";

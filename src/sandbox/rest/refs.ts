@@ -1,14 +1,6 @@
 import { z } from "zod";
-import {
-  type Answer,
-  created,
-  NO_CONTENT,
-  ok,
-  parseBody,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { type Answer, created, NO_CONTENT, ok } from "../http/answer.js";
+import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import type { Json } from "../json/accounts.js";
 import { repositoryUrl } from "../json/repository.js";
 import { NEEDS } from "../model/caller.js";

@@ -1,10 +1,5 @@
-import {
-  type Answer,
-  ok,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { type Answer, ok } from "../http/answer.js";
+import { type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { userJson } from "../json/accounts.js";
 import { repositoryJson } from "../json/repository.js";
 import { NEEDS } from "../model/caller.js";

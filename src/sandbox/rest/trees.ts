@@ -1,15 +1,8 @@
 import { z } from "zod";
 import { editTree, type TreeEdit } from "../git/edit-tree.js";
 import { DIRECTORY, EMPTY_TREE, toRaw, typeOfMode } from "../git/tree.js";
-import {
-  type Answer,
-  created,
-  ok,
-  parseBody,
-  type RepositoryCall,
-  type Route,
-  repositoryRoute,
-} from "../http/route.js";
+import { type Answer, created, ok } from "../http/answer.js";
+import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { NEEDS } from "../model/caller.js";
 import { checkForSecrets, checkWorkflows } from "../model/protection.js";
 import { found, notFound, Refusal } from "../model/refusal.js";

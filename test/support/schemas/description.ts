@@ -58,12 +58,14 @@ export class Description {
 
   /** From OpenAPI's dialect to JSON Schema. */
   #convert(original: Schema): Schema {
-    const { nullable, discriminator: _, ...schema } = this.#adjust(original);
+    const { nullable, oneOf, discriminator: _, ...schema } = this.#adjust(original);
+    // GitHub's alternatives overlap, so that its own answers can match more than one.
+    if (oneOf) schema.allOf = [...((schema.allOf ?? []) as Schema[]), { anyOf: oneOf }];
     if (typeof schema.$ref === "string") schema.$ref = this.#register(schema.$ref);
     for (const keyword of ["items", "additionalProperties", "not"]) {
       if (isObject(schema[keyword])) schema[keyword] = this.#convert(schema[keyword]);
     }
-    for (const keyword of ["allOf", "anyOf", "oneOf"]) {
+    for (const keyword of ["allOf", "anyOf"]) {
       const parts = schema[keyword];
       if (Array.isArray(parts)) schema[keyword] = parts.map((part) => this.#convert(part));
     }

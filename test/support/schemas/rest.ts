@@ -3,7 +3,14 @@ import { Description, lazy, mergePatch, readPublished, type Schema } from "./des
 
 const JSON_SCHEMA = ["content", "application/json", "schema"];
 
-const document = lazy(() => JSON.parse(readPublished("openapi/generated/api.github.com.json")));
+const document = lazy(() => {
+  const parsed = JSON.parse(readPublished("openapi/generated/api.github.com.json"));
+  // As published, an installation's account must be a user and an enterprise at once.
+  const { account } = parsed.components.schemas.installation.properties;
+  account.anyOf ??= account.allOf;
+  delete account.allOf;
+  return parsed;
+});
 const older = lazy(() => new Description(document()));
 const newer = lazy(() => new Description(document(), applyBreakingChanges));
 
