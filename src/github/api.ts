@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
+import { BudgetSpent } from "../merge/limits.js";
 import {
   classifyGraphqlErrors,
   classifyHttpFailure,
@@ -48,6 +49,16 @@ export class Api {
   constructor(octokit: OctokitLike, hooks: ApiHooks = {}) {
     this.#octokit = octokit;
     this.#hooks = hooks;
+  }
+
+  /** The same door, throwing BudgetSpent once that many requests have gone through it. */
+  limitedTo(requests: number): Api {
+    let left = requests;
+    const beforeRequest = async (kind: "read" | "write"): Promise<void> => {
+      if (left-- <= 0) throw new BudgetSpent();
+      await this.#hooks.beforeRequest?.(kind);
+    };
+    return new Api(this.#octokit, { ...this.#hooks, beforeRequest });
   }
 
   async read<T>(route: `GET ${string}`, parameters: Parameters, answer: z.ZodType<T>): Promise<T> {

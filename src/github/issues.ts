@@ -23,12 +23,9 @@ export function deleteComment(repo: Repository, id: string): Promise<void> {
   return unlessGone(repo.api.write(`DELETE ${COMMENT}`, comment(repo, id), anything));
 }
 
-export async function react(
-  repo: Repository,
-  id: string,
-  content: "+1" | "confused",
-): Promise<void> {
-  await repo.api.write(`POST ${COMMENT}/reactions`, { ...comment(repo, id), content }, anything);
+export async function react(repo: Repository, id: string): Promise<void> {
+  const parameters = { ...comment(repo, id), content: "eyes" };
+  await repo.api.write(`POST ${COMMENT}/reactions`, parameters, anything);
 }
 
 export async function addLabels(repo: Repository, number: number, labels: string[]): Promise<void> {

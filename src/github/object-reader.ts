@@ -1,6 +1,6 @@
 import DataLoader from "dataloader";
 import pLimit, { type LimitFunction } from "p-limit";
-import { BudgetSpent, LimitExceeded } from "../merge/limits.js";
+import { LimitExceeded } from "../merge/limits.js";
 import type { Entry, ObjectSource, Sha, Tree } from "../merge/objects.js";
 import { TransientError } from "./errors.js";
 import { fetchBlob, fetchTree, type GitObject, queryObjects } from "./object-queries.js";
@@ -21,7 +21,6 @@ type Reading = { object: Promise<GitObject | undefined> };
 /** Reads a repository's objects: from the cache, else batched in GraphQL, else through REST. */
 export class ObjectReader implements ObjectSource {
   readonly #repo: Repository;
-  readonly #spend: () => void;
   readonly #limit: LimitFunction;
   readonly #underWay = new Map<Sha, Promise<GitObject>>();
   readonly #batches = new DataLoader<Wanted, Reading>(async (wanted) => this.#readAll(wanted), {
@@ -29,19 +28,14 @@ export class ObjectReader implements ObjectSource {
     batchScheduleFn: (dispatch) => setTimeout(dispatch, BATCH.windowMs),
   });
 
-  constructor(repo: Repository, spend = (): void => {}, limit = pLimit(REQUESTS_AT_ONCE)) {
+  constructor(repo: Repository, limit = pLimit(REQUESTS_AT_ONCE)) {
     this.#repo = repo;
-    this.#spend = spend;
     this.#limit = limit;
   }
 
   limitedTo(requests: number): ObjectReader {
-    let left = requests;
-    const spend = (): void => {
-      if (left-- <= 0) throw new BudgetSpent();
-      this.#spend();
-    };
-    return new ObjectReader(this.#repo, spend, this.#limit);
+    const api = this.#repo.api.limitedTo(requests);
+    return new ObjectReader({ ...this.#repo, api }, this.#limit);
   }
 
   async readTree(id: Sha): Promise<Tree> {
@@ -63,7 +57,7 @@ export class ObjectReader implements ObjectSource {
       const batched = wanted.size <= MAX_TEXT_BYTES ? await this.#batches.load(wanted) : undefined;
       const object =
         (await batched?.object) ??
-        (await this.#request<GitObject | undefined>(() => fetchOne(this.#repo, wanted.id)));
+        (await this.#limit<[], GitObject | undefined>(() => fetchOne(this.#repo, wanted.id)));
       if (object) return object;
       throw new LimitExceeded(`GitHub's API does not give the object ${wanted.id} whole.`);
     };
@@ -83,7 +77,7 @@ export class ObjectReader implements ObjectSource {
 
   async #readBatch(ids: Sha[]): Promise<(GitObject | undefined)[]> {
     try {
-      return await this.#request(() => queryObjects(this.#repo, "oid", ids));
+      return await this.#limit(() => queryObjects(this.#repo, "oid", ids));
     } catch (error) {
       // A query that takes GitHub over ten seconds fails every time, but its halves may not.
       if (!(error instanceof TransientError) || ids.length <= BATCH.smallest) throw error;
@@ -91,13 +85,6 @@ export class ObjectReader implements ObjectSource {
       const first = await this.#readBatch(ids.slice(0, half));
       return [...first, ...(await this.#readBatch(ids.slice(half)))];
     }
-  }
-
-  #request<T>(send: () => Promise<T>): Promise<T> {
-    return this.#limit(() => {
-      this.#spend();
-      return send();
-    });
   }
 }
 

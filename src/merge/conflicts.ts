@@ -45,6 +45,13 @@ const KIND_OF_TYPE: [RegExp, ConflictKind][] = [
 const SIDE_OF_STAGE = { "1": "base", "2": "target", "3": "change" } as const;
 const MOVED_ASIDE = new RegExp(`~(${LABEL.target}|${LABEL.change})(_\\d+)?$`);
 
+const MARKER_LINE = new RegExp(`^(<{7,} ${LABEL.target}|>{7,} ${LABEL.change})\\b`, "m");
+
+/** Ours only: a project's own files may hold lines that look like markers. */
+export function hasConflictMarkers(content: Buffer): boolean {
+  return MARKER_LINE.test(content.toString("latin1"));
+}
+
 /** Reads the output of `git merge-tree --write-tree -z`. */
 export function parseMergeOutput(
   output: Buffer,

@@ -70,7 +70,12 @@ export class Store {
 
   /** The same store, throwing BudgetSpent once its reads have cost that many requests. */
   limitedTo(requests: number): Store {
-    return new Store(this.#scratch, this.#source.limitedTo(requests));
+    return this.readingFrom(this.#source.limitedTo(requests));
+  }
+
+  /** The same store, with another way to the same objects. */
+  readingFrom(source: ObjectSource): Store {
+    return new Store(this.#scratch, source);
   }
 
   /** Runs wide searches in turn, so that each finds on disk what the one before has read. */

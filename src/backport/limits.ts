@@ -1,0 +1,14 @@
+/** docs/limits.md gives the reasons. */
+export const BACKPORT_LIMITS = {
+  commits: 250,
+  targets: 30,
+  /** Targets past `targets` get a row that says so, up to here. */
+  listedTargets: 50,
+  /** Pull requests after `--with`. */
+  included: 30,
+  /** Pull requests in a proof; a longer one is no help. */
+  prerequisites: 10,
+  prerequisiteRequests: 40,
+};
+
+export const TOO_MANY_TARGETS = `One pull request may have at most ${BACKPORT_LIMITS.targets} targets.`;

@@ -1,0 +1,66 @@
+import { isBranchName } from "../config/branch-name.js";
+import type { Config } from "../config/schema.js";
+import {
+  fillTemplate,
+  issueRefs,
+  type Placeholders,
+  stripBackportPrefix,
+} from "../config/template.js";
+import { refOf } from "../github/branches.js";
+import type { PullSummary } from "../github/pull-summary.js";
+import type { Commit } from "../merge/commit.js";
+import { renderTitle } from "../report/description.js";
+import { withoutMarker } from "../report/marker.js";
+import type { Recipe } from "../report/outcome.js";
+
+const MAX_REF_BYTES = 255;
+/** Longer lists of commits are printed with short ids. */
+const FULL_IDS = 4;
+
+export function backportBranch(config: Config, source: number, target: string): string {
+  return fillTemplate(config.branch_name, { pull_number: String(source), target_branch: target });
+}
+
+export function isUsableBranchName(name: string): boolean {
+  return (
+    isBranchName(name) && !name.startsWith("-") && Buffer.byteLength(refOf(name)) <= MAX_REF_BYTES
+  );
+}
+
+export function placeholdersFor(config: Config, source: PullSummary, target: string): Placeholders {
+  return {
+    pull_number: String(source.number),
+    pull_title: stripBackportPrefix(source.title, config, source.base),
+    pull_description: withoutMarker(source.body),
+    pull_author: source.author.login,
+    target_branch: target,
+    issue_refs: issueRefs(source.body),
+  };
+}
+
+/** How a person would make the same backport. */
+export function recipeFor(
+  config: Config,
+  source: PullSummary,
+  target: string,
+  commits: Commit[],
+): Recipe {
+  const parents = new Set(commits.map(({ parent }) => parent));
+  const mainline = commits.find((commit) => commit.mainline)?.mainline;
+  return {
+    branch: backportBranch(config, source.number, target),
+    title: renderTitle(config.pull_title, placeholdersFor(config, source, target)),
+    fetch: commits.filter(({ id }) => !parents.has(id)).map(({ id }) => id),
+    pick: [...(mainline ? ["-m", String(mainline)] : []), ...revisionsOf(commits)],
+  };
+}
+
+function revisionsOf(commits: Commit[]): string[] {
+  if (commits.length <= FULL_IDS) return commits.map(({ id }) => id);
+  const start = commits[0]?.parent;
+  const isOneLine = commits.every(
+    ({ parent, mainline }, index) => !mainline && parent === (commits[index - 1]?.id ?? start),
+  );
+  if (start && isOneLine) return [`${start}..${commits.at(-1)?.id}`];
+  return commits.map(({ id }) => id.slice(0, 12));
+}

@@ -1,0 +1,33 @@
+import type { Config } from "../config/schema.js";
+import type { Api } from "../github/api.js";
+import type { ObjectCache } from "../github/object-cache.js";
+import type { Repository } from "../github/repository.js";
+import type { Pull } from "../github/source-pull.js";
+import type { Source } from "../report/manual.js";
+import type { Bot } from "./bot.js";
+
+type LogLine = (fields: object, message: string) => void;
+
+/** What the host lends to one pass over a pull request. */
+export interface Session {
+  api: Api;
+  cache: ObjectCache;
+  bot: Bot;
+  scratchRoot: string;
+  log: { info: LogLine; warn: LogLine };
+  /** No retry will follow, so a failure goes into the comment. */
+  lastTry: boolean;
+  /** Asks for a pass over a pull request of the same repository. */
+  enqueue(pull: number): Promise<void>;
+}
+
+/** One pass over one pull request. */
+export interface Pass extends Omit<Session, "api" | "cache"> {
+  repo: Repository;
+  pull: Pull;
+  config: Config;
+}
+
+export function sourceOf({ repo, pull }: Pass): Source {
+  return { number: pull.number, repositoryUrl: repo.url };
+}

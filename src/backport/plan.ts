@@ -1,0 +1,112 @@
+import { matchesGlobs } from "../config/labels.js";
+import type { Config } from "../config/schema.js";
+import { type HistoryCommit, isAncestor } from "../github/commits.js";
+import type { CleanPick, PickOptions } from "../merge/cherry-pick.js";
+import { subjectOf } from "../merge/commit.js";
+import type { Draft } from "../merge/proposals/draft.js";
+import { draftPick } from "../merge/proposals/draft-pick.js";
+import type { Store } from "../merge/store.js";
+import type { Contents } from "../report/description.js";
+import { toFileReports } from "../report/file-reports.js";
+import { clip } from "../report/markdown.js";
+import { type Cause, type ConflictOutcome, NO_CAUSE, type Outcome } from "../report/outcome.js";
+import { findCause } from "./cause.js";
+import type { Landed } from "./landed.js";
+import { recipeFor } from "./naming.js";
+import type { Pass } from "./pass.js";
+import { commitsOf, pickLanded } from "./pick-landed.js";
+import { readSiblings } from "./siblings.js";
+
+/** One target's merge, and all that it may draw on. */
+export interface Job {
+  pass: Pass;
+  store: Store;
+  target: string;
+  tip: HistoryCommit;
+  source: Landed;
+  /** The pull requests asked for with `--with`. */
+  included: Landed[];
+  siblings: number[];
+  wantsDraft: boolean;
+}
+
+/** A backport that is ready to publish. */
+export interface Plan {
+  kind: "plan";
+  pick: CleanPick;
+  contents: Contents;
+  cause: Cause;
+}
+
+const MAX_SUBJECT = 120;
+const MAX_LEFT_OUT = 20;
+
+export function pickOptionsOf({ skip_on_conflict: globs }: Config): PickOptions {
+  return { skip: (path) => matchesGlobs(path, globs) };
+}
+
+/** Merges locally, and writes nothing. Gives what to publish, or why nothing is to be. */
+export async function planBackport(job: Job): Promise<Plan | Outcome> {
+  const { pass, store, tip, source, included } = job;
+  const pick = await pickLanded(store, [...included, source], tip.tree, pickOptionsOf(pass.config));
+  if (pick.kind === "conflict") {
+    // A branch that was cut after the merge has the change, whatever it did to it since.
+    const isThere = await isAncestor(pass.repo, source.commits.at(-1)?.id ?? "", tip.id);
+    return isThere ? { kind: "already-present" } : planConflict(job);
+  }
+  const { leftOut } = pick;
+  if (pick.tree !== tip.tree) {
+    const facts = { ...factsFor(job), hasLeftOut: leftOut.length > 0 || undefined };
+    return { kind: "plan", pick, contents: { facts, leftOut }, cause: NO_CAUSE };
+  }
+  if (leftOut.length === 0) return { kind: "already-present" };
+  return { kind: "all-skipped", leftOut: leftOut.slice(0, MAX_LEFT_OUT) };
+}
+
+async function planConflict(job: Job): Promise<Plan | ConflictOutcome> {
+  const { pass, store, tip, source, included } = job;
+  const { repo, config } = pass;
+  const options = pickOptionsOf(config);
+  // A sibling stands for the source alone.
+  const siblings =
+    included.length > 0 ? [] : await readSiblings(repo, job.siblings, source.commits);
+  const commits = commitsOf([...included, source]);
+  const draft = await draftPick(store, commits, tip.tree, { ...options, siblings });
+  const cause = await findCause({ repo, store, source, tip, options }, draft);
+
+  const unsettled = draft.files.filter(({ methods }) => methods.length === 0);
+  const { commit, renamesCutShort } = draft.firstConflict;
+  const shown = {
+    files: toFileReports(draft.files),
+    sibling: draft.sibling?.pull,
+    renamesCutShort,
+  };
+  const isProposal = unsettled.length === 0 && draft.pick.tree !== tip.tree;
+  const mode = job.wantsDraft ? "draft" : config.on_conflict;
+  if (mode === "draft" || (mode === "propose" && isProposal)) {
+    const hasUnmarked = unsettled.some(({ hunks }) => hunks.length === 0);
+    const facts = { ...factsFor(job), draft: { unsettled: unsettled.length, hasUnmarked } };
+    const contents = { facts, leftOut: draft.pick.leftOut, draft: shown };
+    return { kind: "plan", pick: withACommit(draft), contents, cause };
+  }
+  return {
+    kind: "conflict",
+    ...shown,
+    commit: { id: commit.id, subject: clip(subjectOf(commit), MAX_SUBJECT) },
+    fileCount: draft.files.length,
+    unsettled: unsettled.length,
+    included: factsFor(job).included,
+    cause,
+    recipe: recipeFor(config, pass.pull, job.target, commits),
+  };
+}
+
+function factsFor({ source, included }: Job): Contents["facts"] {
+  return { source: source.pull, included: included.map(({ pull }) => pull) };
+}
+
+/** A conflict in a binary file alone changes nothing, and a pull request needs a commit. */
+function withACommit({ pick, firstConflict }: Draft): CleanPick {
+  if (pick.picked.length > 0) return pick;
+  return { ...pick, picked: [{ commit: firstConflict.commit, tree: pick.tree }] };
+}

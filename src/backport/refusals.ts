@@ -1,0 +1,59 @@
+import { listBranches } from "../github/branches.js";
+import { Rejection, TransientError } from "../github/errors.js";
+import type { Repository } from "../github/repository.js";
+import { LimitExceeded } from "../merge/limits.js";
+import { clip } from "../report/markdown.js";
+import { type Refusal, type RefusalReason, refusal } from "../report/outcome.js";
+import { UnknownRange } from "./landed.js";
+import { NotMerged } from "./pick-landed.js";
+
+const MAX_DETAIL = 400;
+
+const REASONS: [RegExp, RefusalReason][] = [
+  [/archived/i, "archived"],
+  [/secret/i, "secret"],
+  [/verified signatures/i, "unsigned"],
+  [/rule violations|protected branch/i, "ruleset"],
+];
+
+const NO_PERMISSION = /not accessible by/i;
+
+/** The refusal that an error amounts to. Undefined for what a retry may mend. */
+export function refusalFor(error: unknown): Refusal | undefined {
+  if (error instanceof LimitExceeded) return refusal("limit", clip(error.message, MAX_DETAIL));
+  if (error instanceof UnknownRange) return refusal("unknown-range", error.message);
+  if (error instanceof NotMerged) return refusal("prerequisite", error.message);
+  // A token that is refused now is no verdict on the backport.
+  if (!(error instanceof Rejection) || error.status === 401) return undefined;
+  const reason = REASONS.find(([pattern]) => pattern.test(error.message))?.[1];
+  return refusal(reason ?? "rejected", clip(error.message, MAX_DETAIL));
+}
+
+/** GitHub's words are the same for each missing permission; the step tells which it is. */
+export function refusalAt(permission: RefusalReason, error: unknown): Refusal {
+  if (error instanceof Rejection && NO_PERMISSION.test(error.message)) return refusal(permission);
+  const found = refusalFor(error);
+  if (found) return found;
+  throw error;
+}
+
+/** For a branch that could not be made or moved, after its commits could be written. */
+export async function branchRefusal(
+  repo: Repository,
+  branch: string,
+  error: unknown,
+): Promise<Refusal> {
+  const found = refusalAt("workflows-permission", error);
+  if (found.reason !== "rejected") return found;
+  if (/not a valid ref name/i.test(found.detail)) return refusal("branch-name", branch);
+
+  const others = await listBranches(repo, branch.split("/", 1)[0]);
+  const clash = others.find(
+    (other) => other.startsWith(`${branch}/`) || branch.startsWith(`${other}/`),
+  );
+  if (clash) return refusal("branch-clash", clash);
+  // Someone else got there first, or GitHub gave no cause: the next pass sees what is there.
+  const isRace = others.includes(branch) || /already exists|update failed/i.test(found.detail);
+  if (isRace) throw new TransientError(found.detail);
+  return found;
+}

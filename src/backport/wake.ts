@@ -1,0 +1,41 @@
+import type { PullSummary } from "../github/pull-summary.js";
+import type { Row } from "../report/status.js";
+import type { Pass } from "./pass.js";
+import { sourcesOf } from "./recognise.js";
+
+// A pass changes only its own pull request's comment, so it asks for passes over the others.
+
+const MAX_WOKEN = 50;
+
+/** This pull request may be a backport, which its sources' comments follow. */
+export async function wakeSources(pass: Pass): Promise<void> {
+  for (const source of sourcesOf(pass, pass.pull).slice(0, MAX_WOKEN)) await pass.enqueue(source);
+}
+
+/**
+ * This pull request may be a prerequisite. A conflict's comment mentions those, so when one of our
+ * backports has moved on, the pull requests that mention us are the ones that may be waiting.
+ */
+export async function wakeDependents(
+  pass: Pass,
+  backports: PullSummary[],
+  reported: Row[],
+): Promise<void> {
+  const { pull } = pass;
+  const isReported = ({ number, state }: PullSummary): boolean =>
+    reported.some(
+      ({ outcome, replaced }) =>
+        replaced.includes(number) ||
+        (outcome.kind === "backport" && outcome.pull === number && outcome.state === state),
+    );
+  if (backports.every(isReported)) return;
+
+  // Only later ones, so that two pull requests never wake each other in turn.
+  const mergedAt = ({ closedAt = "" }: PullSummary): number => Date.parse(closedAt);
+  const dependents = pull.mentions
+    .filter((other) => other.state === "merged" && other.base === pull.base)
+    .filter((other) => (mergedAt(other) - mergedAt(pull) || other.number - pull.number) > 0);
+  for (const number of new Set(dependents.slice(-MAX_WOKEN).map((other) => other.number))) {
+    await pass.enqueue(number);
+  }
+}

@@ -1,0 +1,94 @@
+import { MAX_TEXT_LENGTH, renderProblems } from "./comment.js";
+import { bullets, clip, code, counted, listed, paragraphs, table } from "./markdown.js";
+import type { Outcome } from "./outcome.js";
+import { RENAMES_CUT_SHORT, renderCell } from "./row.js";
+import type { Status } from "./status.js";
+
+/** People may require these in branch rules, so the names never change. */
+export const CHECK_NAMES = {
+  preview: "Backport preview",
+  draft: "Backport conflicts",
+  locked: "Backport status",
+} as const;
+
+/** Marks a draft where the repository has no draft pull requests. */
+export const DRAFT_LABEL = "backport-needs-review";
+
+export interface CheckResult {
+  conclusion: "success" | "neutral" | "failure";
+  title: string;
+  summary: string;
+}
+
+/** What would become of a target, were the pull request merged now. */
+export type Forecast =
+  | { kind: "clean" }
+  | { kind: "will-conflict"; files: { path: string; kind: string }[]; renamesCutShort: boolean }
+  | Outcome;
+
+const FILES_SHOWN = 30;
+const FINE = new Set<Forecast["kind"]>(["clean", "already-present", "same-as-base"]);
+
+/** Never a failure, so that it blocks no merge. */
+export function previewResult(rows: { target: string; forecast: Forecast }[]): CheckResult {
+  const troubled = rows.filter(({ forecast }) => !FINE.has(forecast.kind)).length;
+  const cells = rows.map(({ target, forecast }) => [code(target), describe(forecast, target)]);
+  if (rows.length === 0)
+    return result("success", "No backport is requested", "Nothing to preview.");
+  const summary = paragraphs(
+    "If this pull request merged now:",
+    table(["Target", "Backport"], cells),
+    troubled > 0 && "This does not block the merge. After it, the bot comments with the next step.",
+  );
+  return troubled > 0
+    ? result(
+        "neutral",
+        `${troubled} of ${counted(rows.length, "backport")} will need help`,
+        summary,
+      )
+    : result("success", "Every backport applies cleanly", summary);
+}
+
+export function brokenConfigResult(problems: Status["problems"]): CheckResult {
+  return result("neutral", "Mend the backport configuration", renderProblems(problems));
+}
+
+export function draftResult(marked: string[], awaitsPerson: boolean): CheckResult {
+  if (marked.length > 0) {
+    const summary = paragraphs("Settle these, and push:", bullets(marked.map(code)));
+    return result(
+      "failure",
+      `Conflict markers remain in ${counted(marked.length, "file")}`,
+      summary,
+    );
+  }
+  if (awaitsPerson) {
+    const summary = `Go through the files in the description, and push what they need. If they need nothing, mark this ready for review, or remove the label ${code(DRAFT_LABEL)} if it has one.`;
+    return result("failure", "A person must look at the conflicts", summary);
+  }
+  return result(
+    "success",
+    "No conflict markers remain",
+    "No changed file holds a conflict marker.",
+  );
+}
+
+export function lockedResult(comment: string): CheckResult {
+  return result("neutral", "The conversation is locked, so the bot reports here", comment);
+}
+
+function describe(forecast: Forecast, target: string): string {
+  if (forecast.kind === "clean") return "✅ Clean.";
+  if (forecast.kind !== "will-conflict") return renderCell({ target, outcome: forecast });
+  const files = forecast.files.map(({ path, kind }) => `${code(path)} (${kind})`);
+  const note = forecast.renamesCutShort ? ` ${RENAMES_CUT_SHORT}` : "";
+  return `⚠️ Conflict in ${listed(files, FILES_SHOWN)}.${note}`;
+}
+
+function result(
+  conclusion: CheckResult["conclusion"],
+  title: string,
+  summary: string,
+): CheckResult {
+  return { conclusion, title, summary: clip(summary, MAX_TEXT_LENGTH) };
+}

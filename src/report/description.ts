@@ -1,0 +1,120 @@
+import { z } from "zod";
+import { slot } from "../config/placeholders.js";
+import { fillTemplate, type Placeholders } from "../config/template.js";
+import { MAX_TEXT_LENGTH } from "./comment.js";
+import { DETAILS, trimFiles } from "./file-reports.js";
+import { describeKind, describeMethods, renderFiles } from "./files.js";
+import { bullets, clip, code, folded, listed, paragraphs, pullLinks } from "./markdown.js";
+import { type MarkerFormat, writeMarker } from "./marker.js";
+import { silence, silenceAll } from "./mentions.js";
+import type { FileReport } from "./outcome.js";
+import { RENAMES_CUT_SHORT } from "./row.js";
+
+const MAX_TITLE_LENGTH = 256;
+/** The original description gets at least what this leaves. */
+const MAX_NOTES_LENGTH = 50_000;
+const LEFT_OUT_SHOWN = 20;
+
+const backportFacts = z.object({
+  source: z.number(),
+  /** The pull requests that it holds too. */
+  included: z.array(z.number()),
+  /** Whether `skip_on_conflict` left something out. */
+  hasLeftOut: z.boolean().optional(),
+  /** Present when it holds proposals or conflict markers. */
+  draft: z
+    .object({
+      unsettled: z.number(),
+      /** Whether a conflict is left that no marker shows, such as a binary file's. */
+      hasUnmarked: z.boolean(),
+    })
+    .optional(),
+});
+
+export type BackportFacts = z.infer<typeof backportFacts>;
+
+export const BACKPORT_MARKER: MarkerFormat<BackportFacts> = {
+  kind: "backport",
+  version: 1,
+  schema: backportFacts,
+};
+
+export interface Contents {
+  facts: BackportFacts;
+  leftOut: string[];
+  draft?: { files: FileReport[]; sibling: number | undefined; renamesCutShort: boolean };
+}
+
+export function renderTitle(template: string, values: Placeholders): string {
+  const title = fillTemplate(template, withTitle(values)).replace(/\s+/g, " ").trim();
+  return clip(title || `Backport of #${values.pull_number}`, MAX_TITLE_LENGTH);
+}
+
+/** Mentions in the template are meant; those in the copied text are silenced. */
+export function renderDescription(
+  template: string,
+  values: Placeholders,
+  contents: Contents,
+): string {
+  const notes = renderNotes(contents, values.target_branch);
+  const marker = writeMarker(BACKPORT_MARKER, contents.facts);
+  // The notes go above the copied description, which may be long or leave a fence open.
+  const copyAt = template.indexOf(slot("pull_description"));
+  const splitAt = copyAt < 0 ? template.length : Math.max(template.lastIndexOf("\n\n", copyAt), 0);
+  const [opening, rest] = [template.slice(0, splitAt), template.slice(splitAt)];
+
+  for (let room = values.pull_description.length; ; ) {
+    // Cut first: a cut can turn code, where a mention is harmless, into text.
+    const copy = room > 0 ? silence(clip(values.pull_description, room)) : "";
+    const fill = (part: string): string =>
+      fillTemplate(part, { ...withTitle(values), pull_description: copy }).trim();
+    const text = paragraphs(fill(opening), notes, fill(rest));
+    const excess = text.length + marker.length - MAX_TEXT_LENGTH;
+    if (excess <= 0 || room <= 0) return paragraphs(clip(text, text.length - excess), marker);
+    room = Math.max(room - excess, room >> 1);
+  }
+}
+
+function withTitle(values: Placeholders): Placeholders {
+  return { ...values, pull_title: silenceAll(values.pull_title) };
+}
+
+function renderNotes({ facts, leftOut, draft }: Contents, target: string): string {
+  const general = paragraphs(
+    facts.included.length > 0 && `It also holds ${pullLinks(facts.included)}, which come first.`,
+    leftOut.length > 0 &&
+      `Left out by \`skip_on_conflict\`: the changes to ${listed(leftOut.map(code), LEFT_OUT_SHOWN)}. ${code(target)} keeps its own version.`,
+  );
+  if (!draft) return general;
+
+  let notes = "";
+  for (const detail of DETAILS) {
+    const shown = trimFiles(draft.files, detail);
+    notes = paragraphs(
+      renderTasks(shown, facts.draft?.unsettled ?? 0, target),
+      draft.sibling !== undefined && `The proposal draws on #${draft.sibling}.`,
+      draft.renamesCutShort && RENAMES_CUT_SHORT,
+      folded(
+        target,
+        "each conflict, and what was chosen",
+        renderFiles(shown, draft.files.length, target),
+      ),
+      general,
+    );
+    if (notes.length <= MAX_NOTES_LENGTH) break;
+  }
+  return notes;
+}
+
+function renderTasks(files: FileReport[], unsettled: number, target: string): string {
+  const tasks = files.map((file) =>
+    file.methods.length > 0
+      ? `[ ] Review the proposal for ${code(file.path)} (${describeMethods(file.methods)})`
+      : `[ ] Finish ${code(file.path)} (${describeKind(file, target)})`,
+  );
+  const lead =
+    unsettled > 0
+      ? "**This is not a clean cherry-pick. Finish the files below, and push to this branch.**"
+      : "**This is not a clean cherry-pick. Review the proposed resolution before you merge.**";
+  return paragraphs(lead, bullets([...new Set(tasks)]));
+}

@@ -1,0 +1,90 @@
+import { awaitedBy, command, nextStep, prerequisitesOf } from "./advice.js";
+import { code, listed, pullLinks } from "./markdown.js";
+import type { BackportOutcome, ConflictOutcome, Outcome } from "./outcome.js";
+import { explainRefusal } from "./refusals.js";
+import type { Row, Status } from "./status.js";
+
+type RowOf<T> = { target: string; outcome: T };
+
+const TARGETS_IN_A_LINE = 5;
+
+/** The comment's first line: the most pressing thing to do. */
+export function headline({ rows, problems }: Status): string {
+  if (problems.length > 0) {
+    return "**Mend the configuration, then comment `/backport`.** Until then nothing is backported.";
+  }
+  const conflicts = rowsOf(rows, "conflict");
+  const unblocked = conflicts.filter(({ outcome }) => awaitedBy(outcome.cause).length === 0);
+  const open = rowsOf(rows, "backport").filter(({ outcome }) => outcome.state === "open");
+  return (
+    forConflicts(unblocked) ??
+    forRefusals(rows) ??
+    forWaiting(conflicts) ??
+    forOpen(open) ??
+    forSettled(rows)
+  );
+}
+
+function forConflicts(conflicts: RowOf<ConflictOutcome>[]): string | undefined {
+  const [first] = conflicts;
+  if (!first) return undefined;
+  const targets = conflicts.map(({ target }) => target);
+  const problem = `This conflicts on ${names(targets)}`;
+  const isPlain = ({ outcome }: RowOf<ConflictOutcome>): boolean =>
+    outcome.included.length === 0 && outcome.cause.prerequisites.length === 0;
+  if (conflicts.length > 1 && conflicts.every(isPlain)) {
+    return `**Comment ${command(targets, [], true)} to get a draft for each branch.** ${problem}. Once one is merged, the bot proposes its resolution for the others.`;
+  }
+  const best = conflicts.find(({ outcome }) => outcome.cause.prerequisites.length > 0) ?? first;
+  const needed = prerequisitesOf(best.outcome.cause);
+  const onBranch = conflicts.length > 1 ? `, and on ${code(best.target)} it` : ", and";
+  const reason = needed.length > 0 ? `${onBranch} applies cleanly after ${pullLinks(needed)}` : "";
+  return `**Comment ${nextStep(best.outcome, best.target)}.** ${problem}${reason}.`;
+}
+
+function forRefusals(rows: Row[]): string | undefined {
+  const [refused] = rowsOf(rows, "refused");
+  if (refused) {
+    const remedy = explainRefusal(refused.outcome).remedy.replaceAll("**", "");
+    return `**${remedy}** The backport to ${code(refused.target)} was not made.`;
+  }
+  const missing = rowsOf(rows, "no-branch").map(({ target }) => target);
+  if (missing.length === 0) return undefined;
+  return `**Say which branch you mean by ${names(missing)}.**`;
+}
+
+function forWaiting(conflicts: RowOf<ConflictOutcome>[]): string | undefined {
+  const awaited = [...new Set(conflicts.flatMap(({ outcome }) => awaitedBy(outcome.cause)))];
+  if (awaited.length === 0) return undefined;
+  const targets = names(conflicts.map(({ target }) => target));
+  return `**Merge ${pullLinks(awaited)} first.** The bot then tries ${targets} again by itself.`;
+}
+
+function forOpen(open: RowOf<BackportOutcome>[]): string | undefined {
+  const numbers = (rows: RowOf<BackportOutcome>[]): string =>
+    pullLinks(rows.map(({ outcome }) => outcome.pull));
+  const drafts = open.filter(({ outcome }) => outcome.draft);
+  if (drafts.length > 0) {
+    return `**Review and finish the draft${drafts.length > 1 ? "s" : ""} ${numbers(drafts)}.**`;
+  }
+  return open.length > 0 ? `**Review and merge ${numbers(open)}.**` : undefined;
+}
+
+function forSettled(rows: Row[]): string {
+  if (rows.length === 0) return "**Nothing to do:** no backport is requested any more.";
+  if (rowsOf(rows, "retrying").length > 0) return "**Nothing to do yet:** the bot is trying again.";
+  return "**Nothing is left to do.**";
+}
+
+function rowsOf<Kind extends Outcome["kind"]>(
+  rows: Row[],
+  kind: Kind,
+): RowOf<Extract<Outcome, { kind: Kind }>>[] {
+  return rows.filter(
+    (row): row is Row & RowOf<Extract<Outcome, { kind: Kind }>> => row.outcome.kind === kind,
+  );
+}
+
+function names(targets: string[]): string {
+  return listed(targets.map(code), TARGETS_IN_A_LINE);
+}

@@ -1,0 +1,37 @@
+import type { Nodes } from "mdast";
+import { fromMarkdown } from "mdast-util-from-markdown";
+import { withinTime } from "../config/time-limit.js";
+import { ZERO_WIDTH_SPACE } from "./markdown.js";
+
+const PARSE_LIMIT_MS = 100;
+/** An at sign, however it is spelled, that does not stand inside a word as in an address. */
+const AT_SIGN = /(?<![a-z0-9])@|&commat;|&#0*64;|&#x0*40;/gi;
+/** GitHub turns this into a link first, and looks for no mention in a link. */
+const ENDS_IN_URL = /(?:^|\s|\]\()https?:\/\/[a-z0-9-]+(?:\.[a-z0-9-]+)+\/[\w./~%+=-]*$/i;
+
+/** For text that is not Markdown, such as a title. */
+export function silenceAll(text: string): string {
+  return text.replace(AT_SIGN, `$&${ZERO_WIDTH_SPACE}`);
+}
+
+/** Keeps a copy from notifying people. Code and links stay as they are, so they still work. */
+export function silence(markdown: string): string {
+  if (silenceAll(markdown) === markdown) return markdown;
+  const tree = withinTime(PARSE_LIMIT_MS, () => fromMarkdown(markdown))?.value;
+  if (!tree) return silenceAll(markdown);
+
+  const spans = codeSpans(tree, markdown);
+  return markdown.replace(AT_SIGN, (sign, at: number) => {
+    const isInCode = spans.some(([start, end]) => start <= at && at < end);
+    const isInUrl = ENDS_IN_URL.test(markdown.slice(Math.max(at - 300, 0), at));
+    return isInCode || isInUrl ? sign : `${sign}${ZERO_WIDTH_SPACE}`;
+  });
+}
+
+function codeSpans(node: Nodes, markdown: string): [start: number, end: number][] {
+  const [start = 0, end = 0] = [node.position?.start.offset, node.position?.end.offset];
+  if (node.type === "code" || node.type === "inlineCode") return [[start, end]];
+  // This may be a table to GitHub, which pairs backticks within each cell.
+  if (node.type === "paragraph" && markdown.slice(start, end).includes("|")) return [];
+  return "children" in node ? node.children.flatMap((child) => codeSpans(child, markdown)) : [];
+}

@@ -1,0 +1,138 @@
+import { z } from "zod";
+
+// Outcomes are stored in the status comment: add optional fields only, or raise its version.
+
+const hunkReport = z.object({
+  /** In the target's version of the file. */
+  line: z.number(),
+  target: z.array(z.string()),
+  /** What the source changed here, as the lines of a diff. */
+  change: z.array(z.string()),
+  proposal: z.object({ method: z.string(), chosen: z.array(z.string()) }).optional(),
+});
+
+const fileReport = z.object({
+  path: z.string(),
+  kind: z.string(),
+  commit: z.string(),
+  absentFrom: z.enum(["target", "change"]).optional(),
+  /** The methods that settle the file. Empty when a person must. */
+  methods: z.array(z.string()),
+  hunks: z.array(hunkReport),
+  hunkCount: z.number(),
+});
+
+/** What a person needs to make the backport by hand. */
+const recipe = z.object({
+  branch: z.string(),
+  title: z.string(),
+  fetch: z.array(z.string()),
+  /** The arguments of `git cherry-pick`. */
+  pick: z.array(z.string()),
+});
+
+const cause = z.object({
+  /** Proven by merging: with these first, in this order, the pick is clean. */
+  prerequisites: z.array(z.object({ pull: z.number(), openBackport: z.number().optional() })),
+  /** Unproven: who last changed the conflicting lines, on each side. */
+  lacking: z.array(z.number()),
+  onTarget: z.array(z.number()),
+});
+
+const conflict = z.object({
+  kind: z.literal("conflict"),
+  /** Where git stops. */
+  commit: z.object({ id: z.string(), subject: z.string() }),
+  files: z.array(fileReport),
+  fileCount: z.number(),
+  /** How many of the files have no proposal. */
+  unsettled: z.number(),
+  sibling: z.number().optional(),
+  renamesCutShort: z.boolean(),
+  /** The pull requests that were asked for with `--with`. */
+  included: z.array(z.number()),
+  cause,
+  recipe,
+});
+
+const backport = z.object({
+  kind: z.literal("backport"),
+  pull: z.number(),
+  state: z.enum(["open", "merged", "closed"]),
+  byHand: z.boolean().optional(),
+  /** Present while it is a draft of the bot's, or is labelled as one where there are no drafts. */
+  draft: z.object({ unsettled: z.number(), isLabelled: z.boolean(), cause }).optional(),
+  /** Plain text. */
+  warnings: z.array(z.string()),
+});
+
+export const REFUSAL_REASONS = [
+  "workflows-permission",
+  "contents-permission",
+  "pulls-permission",
+  "unsigned",
+  "ruleset",
+  "secret",
+  "archived",
+  "branch-taken",
+  "branch-clash",
+  "branch-name",
+  "source-not-allowed",
+  "target-not-allowed",
+  "label-permission",
+  "unknown-range",
+  "prerequisite",
+  "limit",
+  "rejected",
+  "failed",
+] as const;
+
+const refused = z.object({
+  kind: z.literal("refused"),
+  reason: z.enum(REFUSAL_REASONS),
+  /** Plain text: a name, or GitHub's own words. */
+  detail: z.string(),
+  recipe: recipe.optional(),
+});
+
+export const outcome = z.discriminatedUnion("kind", [
+  backport,
+  conflict,
+  refused,
+  z.object({ kind: z.literal("already-present") }),
+  z.object({ kind: z.literal("all-skipped"), leftOut: z.array(z.string()) }),
+  z.object({ kind: z.literal("same-as-base") }),
+  z.object({
+    kind: z.literal("no-branch"),
+    isAmbiguous: z.boolean(),
+    candidates: z.array(z.string()),
+  }),
+  z.object({ kind: z.literal("retrying") }),
+]);
+
+export type Outcome = z.infer<typeof outcome>;
+export type BackportOutcome = z.infer<typeof backport>;
+export type ConflictOutcome = z.infer<typeof conflict>;
+export type Refusal = z.infer<typeof refused>;
+export type RefusalReason = Refusal["reason"];
+export type Cause = z.infer<typeof cause>;
+export type Recipe = z.infer<typeof recipe>;
+export type FileReport = z.infer<typeof fileReport>;
+export type HunkReport = z.infer<typeof hunkReport>;
+
+export const NO_CAUSE: Cause = { prerequisites: [], lacking: [], onTarget: [] };
+
+export function refusal(reason: RefusalReason, detail = ""): Refusal {
+  return { kind: "refused", reason, detail };
+}
+
+export function withCause(result: Outcome, cause: Cause): Outcome {
+  if (result.kind === "conflict") return { ...result, cause };
+  if (result.kind !== "backport" || !result.draft) return result;
+  return { ...result, draft: { ...result.draft, cause } };
+}
+
+export function causeOf(result: Outcome): Cause | undefined {
+  if (result.kind === "conflict") return result.cause;
+  return result.kind === "backport" ? result.draft?.cause : undefined;
+}
