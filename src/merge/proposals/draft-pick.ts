@@ -1,16 +1,16 @@
-import { type Conflict, cherryPick } from "../cherry-pick.js";
 import type { Commit } from "../commit.js";
-import { isHunk, readTextConflicts, toBytes } from "../hunks.js";
-import { type Entry, MODE, type Sha } from "../objects.js";
+import type { Sha } from "../objects.js";
 import type { Store } from "../store.js";
-import { editTree, entryAt } from "../trees.js";
+import { type AttemptedFile, attemptPick, hunksOf } from "./attempt.js";
+import { borrow } from "./borrow.js";
 import type { Draft, DraftFile, DraftHunk, Sibling } from "./draft.js";
-import { holdsMarkers, withMarkers } from "./markers.js";
-import { proposeHunk } from "./propose-hunk.js";
+import { locateHunks } from "./locate.js";
+import { attemptSiblings } from "./siblings.js";
 
 export interface DraftOptions {
   /** Newest first. */
   siblings: Sibling[];
+  /** Paths that keep the target's version when they conflict. */
   skip?: (path: string) => boolean;
 }
 
@@ -18,32 +18,43 @@ export interface DraftOptions {
 export async function draftPick(
   store: Store,
   commits: readonly Commit[],
-  targetTree: Sha,
-  { skip }: DraftOptions,
+  target: Sha,
+  { siblings, skip }: DraftOptions,
 ): Promise<Draft> {
+  let own = await attemptPick(store, commits, target, { skip, propose: true });
+  const [firstConflict] = own.conflicts;
+  if (!firstConflict) throw new Error("A draft was asked for commits that do not conflict.");
+
+  // An unseen rename puts the whole tree in doubt, and proposals that leave nothing are no backport.
+  const isInDoubt = own.conflicts.some(({ renamesCutShort }) => renamesCutShort);
+  if (isInDoubt || own.pick.tree === target) {
+    own = await attemptPick(store, commits, target, { skip, propose: false });
+  }
+  const search = { commits, own, target, siblings, skip };
+  const attempts = isInDoubt ? [] : await attemptSiblings(store, search);
+  const borrowed = await borrow(store, own, attempts, target);
+
+  const { pick, files: attempted } = borrowed ?? own;
   const files: DraftFile[] = [];
-  let firstConflict: Conflict | undefined;
-  const settle = async (conflict: Conflict): Promise<Sha> => {
-    firstConflict ??= conflict;
-    const texts = await readTextConflicts(store, conflict.conflicts);
-    const edits = new Map<string, Entry>();
-    for (const file of conflict.conflicts) {
-      const hunks: DraftHunk[] = [];
-      const lines = (texts.get(file)?.segments ?? []).flatMap((segment) => {
-        if (!isHunk(segment)) return segment;
-        const proposal = conflict.renamesCutShort ? undefined : proposeHunk(segment);
-        hunks.push({ ...segment, targetLine: 1, baseLine: 1, proposal });
-        return proposal?.chosen ?? withMarkers(segment, "\n");
-      });
-      const isSettled = hunks.length > 0 && !holdsMarkers(lines);
-      files.push({ commit: conflict.commit, file, hunks, methods: isSettled ? ["touching"] : [] });
-      if (hunks.length === 0) continue;
-      const mode = (await entryAt(store, conflict.tree, file.location))?.mode ?? MODE.file;
-      edits.set(file.location, { mode, id: await store.write("blob", toBytes(lines)) });
-    }
-    return editTree(store, conflict.tree, edits);
-  };
-  const pick = await cherryPick(store, commits, targetTree, { skip, settle });
-  if (pick.kind !== "clean" || !firstConflict) throw new Error("A draft needs a conflict.");
-  return { pick, firstConflict, files };
+  for (const file of attempted) files.push(await toDraftFile(store, file));
+  if (!borrowed) return { pick, firstConflict, files };
+  const { sibling, siblingAlsoDiffers } = borrowed;
+  return { pick, firstConflict, files, sibling, siblingAlsoDiffers };
+}
+
+async function toDraftFile(store: Store, attempted: AttemptedFile): Promise<DraftFile> {
+  const { commit, file, text, proposals, methods } = attempted;
+  if (!text) return { commit, file, hunks: [], methods };
+  const inTarget = await locateHunks(store, text.segments, text.target);
+  const inBase = await locateHunks(store, text.segments, text.base);
+  const hunks = hunksOf(attempted).map((hunk): DraftHunk => {
+    const proposal = proposals.get(hunk);
+    return {
+      ...hunk,
+      targetLine: (inTarget.spans.get(hunk)?.start ?? 0) + 1,
+      baseLine: (inBase.spans.get(hunk)?.start ?? 0) + 1,
+      ...(proposal && { proposal: { method: proposal.methods[0], chosen: proposal.chosen } }),
+    };
+  });
+  return { commit, file, hunks, methods };
 }

@@ -4,7 +4,17 @@ import type { ConflictedFile } from "../conflicts.js";
 import type { Hunk, Lines } from "../hunks.js";
 
 /** How a proposal was made. The names are stored in comments, so they never change. */
-export type Method = "sibling" | "touching";
+export type Method =
+  | "sibling"
+  | "touching"
+  | "whitespace"
+  | "words"
+  | "version"
+  | "both-added"
+  | "deleted-lines"
+  | "absent-file"
+  | "deleted-file"
+  | "kept-file";
 
 /** A backport of the same change that was merged into another branch. */
 export interface Sibling {
@@ -12,12 +22,17 @@ export interface Sibling {
   commits: Commit[];
 }
 
+export interface Proposal {
+  method: Method;
+  chosen: Lines;
+}
+
 export interface DraftHunk extends Hunk {
   /** Where the hunk starts in the target's version and in the base's, counting from 1. */
   targetLine: number;
   baseLine: number;
   /** What stands in its place in the draft. Without it, conflict markers do. */
-  proposal?: { method: Method; chosen: Lines };
+  proposal?: Proposal;
 }
 
 export interface DraftFile {
@@ -38,4 +53,6 @@ export interface Draft {
   files: DraftFile[];
   /** The sibling whose resolution was used. */
   sibling?: Sibling;
+  /** With a sibling: the paths where it departs from the source outside the hunks in `files`. */
+  siblingAlsoDiffers?: string[];
 }

@@ -1,4 +1,5 @@
 import { diffArrays } from "diff";
+import type { Sides } from "../survey.js";
 
 /** The base's items from `start` up to `end` give way to `added`. Items are lines or words. */
 export interface Edit {
@@ -7,22 +8,25 @@ export interface Edit {
   added: string[];
 }
 
-/** A diff takes at most about (length × distance) steps, so this bounds its time. */
-const MAX_STEPS = 2_000_000;
-const MAX_DISTANCE = 400;
+/** A stretch of the base that one side edits, or both, with each side's version of it. */
+export interface Region extends Sides<string[]> {
+  start: number;
+  end: number;
+}
 
-/** The edits that turn one list into the other, or undefined where they differ too much. */
-export function editsBetween(base: string[], side: string[]): Edit[] | undefined {
+/** A diff takes about (length × distance) steps at worst. Counting them keeps results repeatable. */
+const MAX_STEPS = 500_000;
+const MAX_DISTANCE = 200;
+
+/** The edits that turn one list into the other. Where they differ too much, that is a single one. */
+export function editsBetween(base: string[], side: string[]): Edit[] {
   const { head, tail } = sharedEnds(base, side);
   const from = base.slice(head, base.length - tail);
   const to = side.slice(head, side.length - tail);
   if (from.length + to.length === 0) return [];
-  if (from.length === 0 || to.length === 0) {
-    return [{ start: head, end: head + from.length, added: to }];
-  }
   const maxEditLength = Math.min(MAX_DISTANCE, Math.floor(MAX_STEPS / (from.length + to.length)));
   const parts = diffArrays(from, to, { maxEditLength });
-  if (!parts) return undefined;
+  if (!parts) return [{ start: head, end: head + from.length, added: to }];
 
   const edits: Edit[] = [];
   let at = head;
@@ -38,17 +42,61 @@ export function editsBetween(base: string[], side: string[]): Edit[] | undefined
   return edits;
 }
 
-/** Applies edits that do not overlap. Of two at one place, the first listed comes first. */
+/** Applies edits that are in order and do not overlap. */
 export function applyEdits(base: string[], edits: Edit[]): string[] {
   const pieces: string[][] = [];
   let at = 0;
-  for (const { start, end, added } of edits.toSorted(
-    (a, b) => a.start - b.start || a.end - b.end,
-  )) {
+  for (const { start, end, added } of edits) {
     pieces.push(base.slice(at, start), added);
     at = end;
   }
   return [...pieces, base.slice(at)].flat();
+}
+
+/**
+ * Groups both sides' edits into regions, in order. Edits share one when they overlap or insert at
+ * the same place, and with `joinTouching` also when one ends where the next starts.
+ */
+export function regionsOf(
+  base: string[],
+  targetEdits: Edit[],
+  changeEdits: Edit[],
+  { joinTouching }: { joinTouching: boolean },
+): Region[] {
+  const edits = [...targetEdits, ...changeEdits].sort((a, b) => a.start - b.start || a.end - b.end);
+  const groups: { start: number; end: number; edits: Edit[] }[] = [];
+  for (const edit of edits) {
+    const last = groups.at(-1);
+    const joinsAtEdge = edit.start === last?.end && (joinTouching || edit.end === last.start);
+    if (last && (edit.start < last.end || joinsAtEdge)) {
+      last.edits.push(edit);
+      last.end = Math.max(last.end, edit.end);
+    } else {
+      groups.push({ start: edit.start, end: edit.end, edits: [edit] });
+    }
+  }
+  const ofTarget = new Set(targetEdits);
+  return groups.map(({ start, end, edits }) => {
+    const items = base.slice(start, end);
+    const version = (isTarget: boolean): string[] =>
+      applyEdits(
+        items,
+        edits
+          .filter((edit) => ofTarget.has(edit) === isTarget)
+          .map((edit) => ({ ...edit, start: edit.start - start, end: edit.end - start })),
+      );
+    return { start, end, base: items, target: version(true), change: version(false) };
+  });
+}
+
+/** The merge of three versions where at most one side has something new to say. */
+export function undisputed({ base, target, change }: Sides<string[]>): string[] | undefined {
+  if (isEqual(base, target)) return change;
+  return isEqual(base, change) || isEqual(target, change) ? target : undefined;
+}
+
+export function isEqual(a: string[], b: string[]): boolean {
+  return a.length === b.length && a.every((item, index) => item === b[index]);
 }
 
 /** How many items two lists share at their start, and then at their end. */

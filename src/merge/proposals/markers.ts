@@ -1,6 +1,7 @@
 import { LABEL } from "../conflicts.js";
 import type { Hunk, Lines } from "../hunks.js";
 import { sharedEnds } from "./edits.js";
+import { ended, type LineEnd } from "./line-ends.js";
 
 const OPEN = `<<<<<<< ${LABEL.target}`;
 const DIVIDE = "=======";
@@ -12,19 +13,12 @@ export function holdsMarkers(lines: Lines): boolean {
 }
 
 /** The hunk as git would leave it: both sides between markers, and the ends they share outside. */
-export function withMarkers({ target, change }: Hunk, lineEnd: string): Lines {
+export function withMarkers({ target, change }: Hunk, end: LineEnd): Lines {
   const { head, tail } = sharedEnds(target, change);
-  const inside = (side: Lines): Lines =>
-    side
-      .slice(head, side.length - tail)
-      .map((line) => (line.endsWith("\n") ? line : line + lineEnd));
+  const inside = (side: Lines): Lines => side.slice(head, side.length - tail);
   return [
     ...target.slice(0, head),
-    OPEN + lineEnd,
-    ...inside(target),
-    DIVIDE + lineEnd,
-    ...inside(change),
-    CLOSE + lineEnd,
+    ...ended([OPEN, ...inside(target), DIVIDE, ...inside(change), CLOSE], end),
     ...target.slice(target.length - tail),
   ];
 }

@@ -4,4 +4,14 @@ import type { Method } from "./draft.js";
 export const METHODS: Record<Method, string> = {
   sibling: "taken from the backport that was merged into another branch",
   touching: "the edits only touch, so both are applied",
+  whitespace: "one side changed only whitespace, so both edits are applied",
+  words: "the edits are to different words of a line, so both are applied",
+  version:
+    "both sides changed a version or number, so the change's higher one replaces the target's",
+  "both-added": "both sides added at the same place, so both additions are kept",
+  "deleted-lines":
+    "the change deletes lines that the target words differently, so they are deleted",
+  "absent-file": "the target has no such file, so the change to it is left out",
+  "deleted-file": "the change deletes this file, so the target's different version is deleted",
+  "kept-file": "the target's version is kept, so the change to this file is left out",
 };

@@ -1,0 +1,116 @@
+import { type CleanPick, type Conflict, cherryPick } from "../cherry-pick.js";
+import type { Commit } from "../commit.js";
+import type { ConflictedFile } from "../conflicts.js";
+import {
+  type Hunk,
+  isHunk,
+  readTextConflicts,
+  type TextConflict,
+  toBytes,
+  toLines,
+} from "../hunks.js";
+import { type Entry, MODE, type Sha } from "../objects.js";
+import type { Store } from "../store.js";
+import { editTree, entryAt } from "../trees.js";
+import type { Method } from "./draft.js";
+import { lineEndOf } from "./line-ends.js";
+import { holdsMarkers, withMarkers } from "./markers.js";
+import type { HunkProposal } from "./propose-hunk.js";
+import { proposeText } from "./propose-text.js";
+import { proposeRemovals } from "./whole-file.js";
+
+/** What an attempt did about one conflicting file of one commit. */
+export interface AttemptedFile {
+  commit: Commit;
+  file: ConflictedFile;
+  text: TextConflict | undefined;
+  proposals: ReadonlyMap<Hunk, HunkProposal>;
+  /** Empty when a person must finish the file. */
+  methods: Method[];
+}
+
+export interface Attempt {
+  pick: CleanPick;
+  conflicts: Conflict[];
+  files: AttemptedFile[];
+}
+
+export interface AttemptOptions {
+  skip: ((path: string) => boolean) | undefined;
+  /** Without it, every conflict is left as git leaves it. */
+  propose: boolean;
+}
+
+/** Picks every commit, going on past each conflict with proposals or markers in its place. */
+export async function attemptPick(
+  store: Store,
+  commits: readonly Commit[],
+  target: Sha,
+  { skip, propose }: AttemptOptions,
+): Promise<Attempt> {
+  const conflicts: Conflict[] = [];
+  const files: AttemptedFile[] = [];
+  const settle = async (conflict: Conflict): Promise<Sha> => {
+    const attempted = await attemptFiles(store, conflict, propose && !conflict.renamesCutShort);
+    conflicts.push(conflict);
+    files.push(...attempted);
+    return writeFiles(store, conflict.tree, attempted);
+  };
+  const pick = await cherryPick(store, commits, target, { skip, settle });
+  if (pick.kind !== "clean") throw new Error("A conflict was left without a tree to go on with.");
+
+  // What one commit leaves open, no other commit's proposal settles.
+  const open = new Set(files.filter(isOpen).map(({ file }) => file.path));
+  for (const attempted of files) if (open.has(attempted.file.path)) attempted.methods = [];
+  return { pick, conflicts, files };
+}
+
+export function isOpen({ methods }: { methods: Method[] }): boolean {
+  return methods.length === 0;
+}
+
+export function hunksOf({ text }: Pick<AttemptedFile, "text">): Hunk[] {
+  return text?.segments.filter(isHunk) ?? [];
+}
+
+async function attemptFiles(
+  store: Store,
+  conflict: Conflict,
+  propose: boolean,
+): Promise<AttemptedFile[]> {
+  const texts = await readTextConflicts(store, conflict.conflicts);
+  const removals = propose ? await proposeRemovals(store, conflict) : undefined;
+  const files: AttemptedFile[] = [];
+  for (const file of conflict.conflicts) {
+    const text = texts.get(file);
+    // Two files that were added under one name have no base to tell their edits by.
+    const proposals: AttemptedFile["proposals"] =
+      propose && text && file.base ? await proposeText(text) : new Map();
+    const removal = removals?.get(file);
+    const isWhole = proposals.size === hunksOf({ text }).length;
+    const used = isWhole ? [...proposals.values()].flatMap(({ methods }) => methods) : [];
+    const methods = removal ? [removal] : [...new Set(used)];
+    files.push({ commit: conflict.commit, file, text, proposals, methods });
+  }
+  return files;
+}
+
+async function writeFiles(store: Store, tree: Sha, files: AttemptedFile[]): Promise<Sha> {
+  const edits = new Map<string, Entry | undefined>();
+  for (const { file, text, proposals, methods } of files) {
+    if (!text) {
+      if (methods.length > 0) edits.set(file.location, undefined);
+      continue;
+    }
+    const merged = await entryAt(store, tree, file.location);
+    // Git's own markers enclose less than ours, but a project's attributes can resize them.
+    if (proposals.size === 0 && merged && holdsMarkers(toLines(await store.blob(merged)))) continue;
+    const end = lineEndOf(text.target) ?? "\n";
+    const lines = text.segments.flatMap((segment) =>
+      isHunk(segment) ? (proposals.get(segment)?.chosen ?? withMarkers(segment, end)) : segment,
+    );
+    const id = await store.write("blob", toBytes(lines));
+    edits.set(file.location, { mode: merged?.mode ?? MODE.file, id });
+  }
+  return editTree(store, tree, edits);
+}

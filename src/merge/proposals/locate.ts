@@ -1,0 +1,68 @@
+import { randomUUID } from "node:crypto";
+import { mkdtemp, writeFile } from "node:fs/promises";
+import { devNull } from "node:os";
+import { join } from "node:path";
+import { runGit } from "../git.js";
+import { type Hunk, isHunk, type Lines, type Segment, toBytes } from "../hunks.js";
+import type { Store } from "../store.js";
+
+/** The lines from `start` up to `end`, counting from 0. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export interface Located {
+  /** What stands in each hunk's place. */
+  spans: Map<Hunk, Span>;
+  differsElsewhere: boolean;
+}
+
+/** Finds the hunks of a merge in another version of the file, by the lines around them. */
+export async function locateHunks(
+  store: Store,
+  segments: Segment[],
+  version: Lines,
+): Promise<Located> {
+  // A line that the version cannot have stands for each hunk, so the diff must replace it.
+  const placeholder = `${randomUUID()}\n`;
+  const outline = segments.flatMap((segment) => (isHunk(segment) ? [placeholder] : segment));
+  const hunks = segments.filter(isHunk).values();
+  const located: Located = { spans: new Map(), differsElsewhere: false };
+  for (const { from, to } of await diffSpans(store, outline, version)) {
+    const replaced = outline.slice(from.start, from.end);
+    const places = replaced.filter((line) => line === placeholder);
+    if (places.length === 0 || places.length < replaced.length) located.differsElsewhere = true;
+    for (const _ of places) {
+      const { value: hunk } = hunks.next();
+      if (hunk) located.spans.set(hunk, to);
+    }
+  }
+  return located;
+}
+
+/** Whole files can differ by any amount, so git compares them, away from the event loop. */
+async function diffSpans(
+  store: Store,
+  from: Lines,
+  to: Lines,
+): Promise<{ from: Span; to: Span }[]> {
+  const folder = await mkdtemp(join(store.folder, "diff-"));
+  await writeFile(join(folder, "from"), toBytes(from));
+  await writeFile(join(folder, "to"), toBytes(to));
+  const { status, stdout, stderr } = await runGit(
+    ["diff", "--no-index", "--text", "--unified=0", "from", "to"],
+    folder,
+    { GIT_DIR: devNull },
+  );
+  if (status > 1) throw new Error(`git diff failed: ${stderr.trim()}`);
+  const headers = stdout.toString("latin1").matchAll(/\n@@ -([\d,]+) \+([\d,]+) @@/g);
+  return [...headers].map(([, old = "", now = ""]) => ({ from: spanOf(old), to: spanOf(now) }));
+}
+
+/** A diff names an empty span by the line before it. */
+function spanOf(range: string): Span {
+  const [line = 0, count = 1] = range.split(",").map(Number);
+  const start = count === 0 ? line : line - 1;
+  return { start, end: start + count };
+}

@@ -1,0 +1,84 @@
+import { cherryPick } from "../cherry-pick.js";
+import type { Commit } from "../commit.js";
+import { BudgetSpent, LimitExceeded } from "../limits.js";
+import { isSame, type Sha } from "../objects.js";
+import type { Store } from "../store.js";
+import { entryAt } from "../trees.js";
+import { type Attempt, attemptPick } from "./attempt.js";
+import type { Sibling } from "./draft.js";
+
+/** docs/proposals.md gives the reasons. */
+const SIBLING_LIMITS = { compared: 6, comparedFiles: 10, tried: 3, requests: 200 };
+
+export interface SiblingAttempt extends Attempt {
+  sibling: Sibling;
+}
+
+export interface SiblingSearch {
+  /** The source's landed commits, and how their pick went. */
+  commits: readonly Commit[];
+  own: Attempt;
+  target: Sha;
+  siblings: Sibling[];
+  skip: ((path: string) => boolean) | undefined;
+}
+
+/** Picks the closest siblings that hold a resolution onto the target, until one applies cleanly. */
+export async function attemptSiblings(
+  wholeStore: Store,
+  { commits, own, target, siblings, skip }: SiblingSearch,
+): Promise<SiblingAttempt[]> {
+  const store = wholeStore.limitedTo(SIBLING_LIMITS.requests);
+  const closest = (await unlessTooCostly(closestFirst(store, siblings, own))) ?? [];
+  const attempts: SiblingAttempt[] = [];
+  for (const sibling of closest.slice(0, SIBLING_LIMITS.tried)) {
+    if (await unlessTooCostly(wasPlainPick(store, commits, sibling))) continue;
+    const attempt = await unlessTooCostly(
+      attemptPick(store, sibling.commits, target, { skip, propose: true }),
+    );
+    if (!attempt || attempt.pick.tree === target) continue;
+    if (attempt.conflicts.some(({ renamesCutShort }) => renamesCutShort)) continue;
+    attempts.push({ ...attempt, sibling });
+    if (attempt.conflicts.length === 0) break;
+  }
+  return attempts;
+}
+
+/** A sibling is close when its branch had the target's versions of the conflicting files. */
+async function closestFirst(store: Store, siblings: Sibling[], own: Attempt): Promise<Sibling[]> {
+  const files = own.files.slice(0, SIBLING_LIMITS.comparedFiles).map(({ file }) => file);
+  const sizeOf = (id?: Sha): number => (id ? (store.listedInSource(id)?.size ?? 0) : 0);
+  const measured = siblings.slice(0, SIBLING_LIMITS.compared).flatMap((sibling) =>
+    sibling.commits.slice(0, 1).map(async ({ parentTree }) => {
+      // Listings give ids and sizes, so no file is read for this.
+      const gaps = files.map(async ({ path, target }) => {
+        const entry = await entryAt(store, parentTree, path);
+        return isSame(entry, target) ? 0 : 1 + Math.abs(sizeOf(entry?.id) - sizeOf(target?.id));
+      });
+      return { sibling, distance: (await Promise.all(gaps)).reduce((a, b) => a + b, 0) };
+    }),
+  );
+  const ranked = (await Promise.all(measured)).sort((a, b) => a.distance - b.distance);
+  return ranked.map(({ sibling }) => sibling);
+}
+
+/** Nobody resolved anything in a sibling that is just what git gave on its branch. */
+async function wasPlainPick(
+  store: Store,
+  commits: readonly Commit[],
+  sibling: Sibling,
+): Promise<boolean> {
+  const [first, last] = [sibling.commits[0], sibling.commits.at(-1)];
+  const pick = first && (await cherryPick(store, commits, first.parentTree));
+  return pick?.kind === "clean" && pick.tree === last?.tree;
+}
+
+/** A sibling is a help that the draft can do without. */
+async function unlessTooCostly<T>(work: Promise<T>): Promise<T | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (error instanceof BudgetSpent || error instanceof LimitExceeded) return undefined;
+    throw error;
+  }
+}
