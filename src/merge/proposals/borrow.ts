@@ -131,6 +131,7 @@ async function describe(
 
 /** Says so when the sibling drops one side of a file altogether. */
 function fateOf({ file }: AttemptedFile, entry: Entry | undefined): Method[] {
-  if (isSame(entry, file.target)) return [entry ? "kept-file" : "absent-file"];
-  return entry || file.change ? [] : ["deleted-file"];
+  if (entry) return isSame(entry, file.target) ? ["kept-file"] : [];
+  if (file.target) return ["deleted-file"];
+  return file.change ? ["absent-file"] : [];
 }

@@ -4,7 +4,7 @@ import type { Store } from "../store.js";
 import { type AttemptedFile, attemptPick, hunksOf } from "./attempt.js";
 import { borrow } from "./borrow.js";
 import type { Draft, DraftFile, DraftHunk, Sibling } from "./draft.js";
-import { locateHunks } from "./locate.js";
+import { startLines } from "./locate.js";
 import { attemptSiblings } from "./siblings.js";
 
 export interface DraftOptions {
@@ -45,14 +45,14 @@ export async function draftPick(
 async function toDraftFile(store: Store, attempted: AttemptedFile): Promise<DraftFile> {
   const { commit, file, text, proposals, methods } = attempted;
   if (!text) return { commit, file, hunks: [], methods };
-  const inTarget = await locateHunks(store, text.segments, text.target);
-  const inBase = await locateHunks(store, text.segments, text.base);
+  const inTarget = await startLines(store, text, "target");
+  const inBase = await startLines(store, text, "base");
   const hunks = hunksOf(attempted).map((hunk): DraftHunk => {
     const proposal = proposals.get(hunk);
     return {
       ...hunk,
-      targetLine: (inTarget.spans.get(hunk)?.start ?? 0) + 1,
-      baseLine: (inBase.spans.get(hunk)?.start ?? 0) + 1,
+      targetLine: inTarget.get(hunk) ?? 1,
+      baseLine: inBase.get(hunk) ?? 1,
       ...(proposal && { proposal: { method: proposal.methods[0], chosen: proposal.chosen } }),
     };
   });

@@ -3,7 +3,14 @@ import { mkdtemp, writeFile } from "node:fs/promises";
 import { devNull } from "node:os";
 import { join } from "node:path";
 import { runGit } from "../git.js";
-import { type Hunk, isHunk, type Lines, type Segment, toBytes } from "../hunks.js";
+import {
+  type Hunk,
+  isHunk,
+  type Lines,
+  type Segment,
+  type TextConflict,
+  toBytes,
+} from "../hunks.js";
 import type { Store } from "../store.js";
 
 /** The lines from `start` up to `end`, counting from 0. */
@@ -17,6 +24,9 @@ export interface Located {
   spans: Map<Hunk, Span>;
   differsElsewhere: boolean;
 }
+
+/** 0, 1, -1, 2, -2 and so on. */
+const NEAREST_FIRST = Array.from({ length: 400 }, (_, n) => (n % 2 ? (n + 1) / 2 : -n / 2));
 
 /** Finds the hunks of a merge in another version of the file, by the lines around them. */
 export async function locateHunks(
@@ -39,6 +49,23 @@ export async function locateHunks(
     }
   }
   return located;
+}
+
+/** The line, counting from 1, at which each hunk's own side starts in that side's version. */
+export async function startLines(
+  store: Store,
+  text: TextConflict,
+  side: keyof Hunk,
+): Promise<Map<Hunk, number>> {
+  const version = text[side];
+  const { spans } = await locateHunks(store, text.segments, version);
+  const starts = [...spans].map(([hunk, { start }]): [Hunk, number] => {
+    const isAt = (at: number): boolean => hunk[side].every((line, n) => version[at + n] === line);
+    // Among repeated lines the diff may be a little off, and here the hunk's text is known.
+    const offset = NEAREST_FIRST.find((offset) => isAt(start + offset)) ?? 0;
+    return [hunk, start + offset + 1];
+  });
+  return new Map(starts);
 }
 
 /** Whole files can differ by any amount, so git compares them, away from the event loop. */

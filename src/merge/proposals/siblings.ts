@@ -7,8 +7,11 @@ import { entryAt } from "../trees.js";
 import { type Attempt, attemptPick } from "./attempt.js";
 import type { Sibling } from "./draft.js";
 
-/** docs/proposals.md gives the reasons. */
-const SIBLING_LIMITS = { compared: 6, comparedFiles: 10, tried: 3, requests: 200 };
+const MAX_RANKED = 6;
+const MAX_RANKED_FILES = 10;
+const MAX_TRIED = 3;
+/** Each step has a budget of its own, so that one distant sibling cannot starve the next. */
+const REQUESTS = { ranking: 40, pick: 60, plainCheck: 20 };
 
 export interface SiblingAttempt extends Attempt {
   sibling: Sibling;
@@ -25,19 +28,20 @@ export interface SiblingSearch {
 
 /** Picks the closest siblings that hold a resolution onto the target, until one applies cleanly. */
 export async function attemptSiblings(
-  wholeStore: Store,
+  store: Store,
   { commits, own, target, siblings, skip }: SiblingSearch,
 ): Promise<SiblingAttempt[]> {
-  const store = wholeStore.limitedTo(SIBLING_LIMITS.requests);
-  const closest = (await unlessTooCostly(closestFirst(store, siblings, own))) ?? [];
+  const ranking = closestFirst(store.limitedTo(REQUESTS.ranking), siblings, own);
+  const closest = (await unlessTooCostly(ranking)) ?? siblings;
   const attempts: SiblingAttempt[] = [];
-  for (const sibling of closest.slice(0, SIBLING_LIMITS.tried)) {
-    if (await unlessTooCostly(wasPlainPick(store, commits, sibling))) continue;
+  for (const sibling of closest.slice(0, MAX_TRIED)) {
     const attempt = await unlessTooCostly(
-      attemptPick(store, sibling.commits, target, { skip, propose: true }),
+      attemptPick(store.limitedTo(REQUESTS.pick), sibling.commits, target, { skip, propose: true }),
     );
     if (!attempt || attempt.pick.tree === target) continue;
     if (attempt.conflicts.some(({ renamesCutShort }) => renamesCutShort)) continue;
+    const plainCheck = wasPlainPick(store.limitedTo(REQUESTS.plainCheck), commits, sibling);
+    if (await unlessTooCostly(plainCheck)) continue;
     attempts.push({ ...attempt, sibling });
     if (attempt.conflicts.length === 0) break;
   }
@@ -46,9 +50,9 @@ export async function attemptSiblings(
 
 /** A sibling is close when its branch had the target's versions of the conflicting files. */
 async function closestFirst(store: Store, siblings: Sibling[], own: Attempt): Promise<Sibling[]> {
-  const files = own.files.slice(0, SIBLING_LIMITS.comparedFiles).map(({ file }) => file);
+  const files = own.files.slice(0, MAX_RANKED_FILES).map(({ file }) => file);
   const sizeOf = (id?: Sha): number => (id ? (store.listedInSource(id)?.size ?? 0) : 0);
-  const measured = siblings.slice(0, SIBLING_LIMITS.compared).flatMap((sibling) =>
+  const measured = siblings.slice(0, MAX_RANKED).flatMap((sibling) =>
     sibling.commits.slice(0, 1).map(async ({ parentTree }) => {
       // Listings give ids and sizes, so no file is read for this.
       const gaps = files.map(async ({ path, target }) => {

@@ -1,7 +1,8 @@
 import { posix } from "node:path";
 import type { Conflict } from "../cherry-pick.js";
 import type { ConflictedFile } from "../conflicts.js";
-import { isRegularFile } from "../objects.js";
+import { baseName } from "../names.js";
+import { isRegularFile, type Sha } from "../objects.js";
 import type { Store } from "../store.js";
 import { diffTrees, type FileChange } from "../trees.js";
 import type { Method } from "./draft.js";
@@ -15,7 +16,7 @@ export async function proposeRemovals(
     ({ kind, base }) => kind === "modify/delete" && isRegularFile(base),
   );
   // Git's search for renames has read the trees of either comparison.
-  const differences = async (isNeeded: boolean, tree: string): Promise<FileChange[]> =>
+  const differences = async (isNeeded: boolean, tree: Sha): Promise<FileChange[]> =>
     isNeeded ? diffTrees(store, commit.parentTree, tree) : [];
   const [absent, deleted] = [
     files.filter((file) => !file.target),
@@ -39,13 +40,13 @@ class Whereabouts {
   constructor(changes: FileChange[]) {
     const present = changes.filter(({ after }) => after);
     const added = present.filter(({ before }) => !before);
-    this.#addedNames = new Set(added.map(({ path }) => posix.basename(path)));
+    this.#addedNames = new Set(added.map(({ path }) => baseName(path)));
     this.#changedStems = new Set(present.map(({ path }) => stemOf(path)));
   }
 
   /** A file of the same name in another directory. */
   hasNamesake(path: string): boolean {
-    return this.#addedNames.has(posix.basename(path));
+    return this.#addedNames.has(baseName(path));
   }
 
   /** A namesake, or a file that it was split from: `net.c` for `net_tls.c` or `net/tls.c`. */
