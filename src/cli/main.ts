@@ -2,10 +2,11 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { configCommand } from "./config.js";
+import { demoCommand } from "./demo.js";
 import { doctorCommand } from "./doctor.js";
 import { serveCommand } from "./serve.js";
 
-const COMMANDS = [serveCommand(), doctorCommand(), configCommand()];
+const COMMANDS = [serveCommand(), demoCommand(), doctorCommand(), configCommand()];
 
 const EXIT_FAILED = 1;
 const EXIT_USAGE = 2;

@@ -25,6 +25,8 @@ export interface SandboxOptions {
   omitMergeCommitSha?: boolean;
   /** By default a free one. */
   port?: number;
+  /** Where it makes its folder. By default the system's place for temporary files. */
+  parentFolder?: string;
 }
 
 export type BotEnvironment = Record<
@@ -46,7 +48,8 @@ export class Sandbox {
 
   static async start(options: SandboxOptions = {}): Promise<Sandbox> {
     const world = new World(await createApp(options.app), { ...GITHUB_LIMITS, ...options.limits });
-    const sandbox = new Sandbox(world, await mkdtemp(join(tmpdir(), "backporter-sandbox-")));
+    const directory = await mkdtemp(join(options.parentFolder ?? tmpdir(), "backporter-sandbox-"));
+    const sandbox = new Sandbox(world, directory);
     sandbox.latencyMs = options.latencyMs ?? 0;
     sandbox.faults.rateLimits = options.rateLimits ?? {};
     sandbox.webhooks.omitMergeCommitSha = options.omitMergeCommitSha ?? false;

@@ -1,0 +1,75 @@
+import { Command } from "commander";
+import type { LocalRequest } from "../demo/local-repository.js";
+import type { Step } from "../demo/story.js";
+
+interface DemoOptions {
+  repo?: string;
+  commit?: string;
+  to?: string[];
+  json?: boolean;
+}
+
+const MAX_WIDTH = 100;
+const INTRODUCTION =
+  "This is the real bot, working against a local stand-in for GitHub. Nothing leaves this machine.";
+const INVITATION =
+  "Try it on your own repository: `backporter demo --repo PATH --commit SHA --to BRANCH`";
+
+export function demoCommand(): Command {
+  return new Command("demo")
+    .summary("watch the bot work, with no account")
+    .description(
+      "Run the bot against a local stand-in for GitHub: a backport, a conflict, and the step that gets past it. With --commit and --to it uses your own repository, with the default settings, and only reads it. A conflict is no failure: the exit code is 0.",
+    )
+    .option("--repo <path>", "a local git repository (default: the current folder)")
+    .option("--commit <revision>", "the commit to backport")
+    .option("--to <branch...>", "the target branches, or their versions")
+    .option("--json", "print every step as JSON, with whole diffs and the comments' Markdown")
+    .action(demo);
+}
+
+async function demo(options: DemoOptions): Promise<void> {
+  const request = await localRequest(options);
+  const { openExample } = await import("../demo/example.js");
+  const { openLocal } = await import("../demo/local-repository.js");
+  const { renderStep } = await import("../demo/render-step.js");
+  const { withStage } = await import("../demo/stage.js");
+  const { tellStory } = await import("../demo/story.js");
+
+  const { stdout } = process;
+  const terminal = {
+    width: Math.min(stdout.columns || 80, MAX_WIDTH),
+    hasColour: Boolean(stdout.isTTY) && stdout.hasColors(),
+  };
+  const show = (step: Step): void => {
+    if (!options.json) console.log(`${renderStep(terminal, step)}\n`);
+  };
+  // A reader such as `head` may have seen enough.
+  stdout.on("error", ({ code }) => process.exit(code === "EPIPE" ? 0 : 1));
+
+  const steps: Step[] = [];
+  show({ kind: "narration", text: INTRODUCTION });
+  await withStage(async (stage) => {
+    const { sandbox } = stage;
+    const opening = await (request ? openLocal(sandbox, request) : openExample(sandbox));
+    for await (const step of tellStory(stage, opening)) {
+      steps.push(step);
+      show(step);
+    }
+  });
+  if (!request) show({ kind: "narration", text: INVITATION });
+  if (options.json) console.log(JSON.stringify({ version: 1, steps }, null, 2));
+}
+
+async function localRequest({ repo, commit, to }: DemoOptions): Promise<LocalRequest | undefined> {
+  const { findRequest, UsageError } = await import("../demo/local-repository.js");
+  const { gitProblem } = await import("../merge/git-version.js");
+
+  const problem = await gitProblem();
+  if (problem) throw new UsageError(problem);
+  if (commit !== undefined && to) return findRequest(repo ?? ".", commit, to);
+  if (repo === undefined && commit === undefined && !to) return undefined;
+  throw new UsageError(
+    `${commit === undefined ? "--commit" : "--to"} is missing. The form is: backporter demo --repo PATH --commit SHA --to BRANCH...`,
+  );
+}
