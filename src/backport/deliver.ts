@@ -2,11 +2,9 @@ import { createBranch, deleteBranch, moveBranch } from "../github/branches.js";
 import type { HistoryCommit } from "../github/commits.js";
 import { isRejection, TransientError } from "../github/errors.js";
 import { removeLabel } from "../github/issues.js";
-import { publishCommits } from "../github/publish.js";
 import type { PullSummary } from "../github/pull-summary.js";
 import { markReady, openPull, updatePull } from "../github/pulls.js";
 import type { Sha } from "../merge/objects.js";
-import { entryAt } from "../merge/trees.js";
 import { DRAFT_LABEL } from "../report/checks.js";
 import { renderDescription, renderTitle } from "../report/description.js";
 import type { Outcome, Refusal } from "../report/outcome.js";
@@ -17,6 +15,7 @@ import { placeholdersFor } from "./naming.js";
 import { toNewCommit } from "./new-commits.js";
 import type { Job, Plan } from "./plan.js";
 import { branchRefusal, refusalAt } from "./refusals.js";
+import { writeCommits } from "./write-commits.js";
 
 /** Where a backport goes. */
 export interface Slot {
@@ -52,13 +51,8 @@ async function writeBranch(job: Job, plan: Plan, slot: Slot): Promise<Sha | Refu
   const commits = plan.pick.picked.map((picked) => toNewCommit(picked, style));
   const holds = (id: Sha): boolean => store.listedInSource(id) !== undefined;
 
-  let head: Sha;
-  try {
-    head = await publishCommits({ repo, store, holds }, tip, commits);
-  } catch (error) {
-    const needed = (await touchesWorkflows(job, plan)) ? "workflows" : "contents";
-    return refusalAt(`${needed}-permission`, error);
-  }
+  const head = await writeCommits({ repo, store, holds }, tip, commits);
+  if (typeof head !== "string") return head;
   // The ref comes last, so a crash leaves only objects that nothing points to.
   try {
     if (slot.tip) await moveBranch(repo, slot.branch, slot.tip.id, head);
@@ -102,10 +96,4 @@ async function rewriteDraft(
   // Last, as its marker is what tells a later pass that there is nothing left to do.
   if (body !== draft.body) await updatePull(repo, draft.number, { body });
   return draft;
-}
-
-async function touchesWorkflows({ store, tip }: Job, { pick }: Plan): Promise<boolean> {
-  const trees = [tip.tree, ...pick.picked.map(({ tree }) => tree)];
-  const folders = await Promise.all(trees.map((tree) => entryAt(store, tree, ".github/workflows")));
-  return new Set(folders.map((folder) => folder?.id)).size > 1;
 }

@@ -40,14 +40,14 @@ export async function findIncluded({ repo, pull }: Pass, named: number[]): Promi
   return findAllLanded(repo, others);
 }
 
-export function commitsOf(landed: Landed[]): Commit[] {
+export function commitsOf(landed: Pick<Landed, "commits">[]): Commit[] {
   return landed.flatMap(({ commits }) => commits);
 }
 
 /** Picks what landed. A merge commit is kept as its separate commits where that is the same. */
 export async function pickLanded(
   store: Store,
-  landed: Landed[],
+  landed: Omit<Landed, "pull">[],
   target: Sha,
   options: PickOptions = {},
 ): Promise<PickResult> {

@@ -103,8 +103,8 @@ function commandWishes({ config }: Pass, order: Order): Wish[] {
   });
 }
 
-async function matchBranches(
-  { repo }: Pass,
+export async function matchBranches(
+  { repo }: Pick<Pass, "repo">,
   names: string[],
   listed: BranchList,
 ): Promise<Map<string, BranchMatch>> {
