@@ -37,7 +37,8 @@ export class RedisConnection {
   /** The client, once it is connected. */
   async ready(): Promise<Redis> {
     if (this.client.status === "end") throw new Error("The queue is closed");
-    if (this.client.status === "ready") return this.client;
+    // The status lags a moment behind a socket that has broken.
+    if (this.client.status === "ready" && this.client.stream.writable) return this.client;
     this.#ready ??= new Promise((resolve) => {
       this.client.once("ready", () => {
         this.#ready = undefined;
