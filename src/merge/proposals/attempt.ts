@@ -14,7 +14,7 @@ import type { Store } from "../store.js";
 import { editTree, entryAt } from "../trees.js";
 import type { Method } from "./draft.js";
 import { lineEndOf } from "./line-ends.js";
-import { holdsMarkers, withMarkers } from "./markers.js";
+import { hasUsualMarkers, withMarkers } from "./markers.js";
 import type { HunkProposal } from "./propose-hunk.js";
 import { proposeText } from "./propose-text.js";
 import { proposeRemovals } from "./whole-file.js";
@@ -103,8 +103,9 @@ async function writeFiles(store: Store, tree: Sha, files: AttemptedFile[]): Prom
       continue;
     }
     const merged = await entryAt(store, tree, file.location);
-    // Git's own markers enclose less than ours, but a project's attributes can resize them.
-    if (proposals.size === 0 && merged && holdsMarkers(toLines(await store.blob(merged)))) continue;
+    // Git's own markers enclose less than ours, so they stay where they can.
+    const asGitLeftIt = merged && proposals.size === 0 ? toLines(await store.blob(merged)) : [];
+    if (hasUsualMarkers(asGitLeftIt)) continue;
     const end = lineEndOf(text.target) ?? "\n";
     const lines = text.segments.flatMap((segment) =>
       isHunk(segment) ? (proposals.get(segment)?.chosen ?? withMarkers(segment, end)) : segment,

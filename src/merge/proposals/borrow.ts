@@ -1,12 +1,12 @@
 import type { CleanPick } from "../cherry-pick.js";
-import { type Hunk, toLines } from "../hunks.js";
+import { hasConflictMarkers } from "../conflicts.js";
+import { type Hunk, toBytes, toLines } from "../hunks.js";
 import { type Entry, isRegularFile, isSame, type Sha } from "../objects.js";
 import type { Store } from "../store.js";
 import { diffTrees, editTree, entryAt } from "../trees.js";
 import { type Attempt, type AttemptedFile, hunksOf, isOpen } from "./attempt.js";
 import type { Method, Sibling } from "./draft.js";
 import { locateHunks } from "./locate.js";
-import { holdsMarkers } from "./markers.js";
 import type { HunkProposal } from "./propose-hunk.js";
 import type { SiblingAttempt } from "./siblings.js";
 
@@ -111,8 +111,8 @@ async function describe(
     const { file, text } = attempted;
     const entry = await entryAt(store, pick.tree, file.path);
     const lines = text && entry && isRegularFile(entry) ? toLines(await store.blob(entry)) : [];
-    // A draft can be merged with its markers still in.
-    if (holdsMarkers(lines)) return undefined;
+    // The sibling may be a draft that was merged with its markers still in.
+    if (hasConflictMarkers(toBytes(lines))) return undefined;
 
     const located = text && (await locateHunks(store, text.segments, lines));
     const proposals = new Map<Hunk, HunkProposal>();

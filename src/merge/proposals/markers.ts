@@ -7,9 +7,9 @@ const OPEN = `<<<<<<< ${LABEL.target}`;
 const DIVIDE = "=======";
 const CLOSE = `>>>>>>> ${LABEL.change}`;
 
-/** Whether any line is a conflict marker of ours. After a rename, git adds a path to the label. */
-export function holdsMarkers(lines: Lines): boolean {
-  return lines.some((line) => line.startsWith(OPEN) || line.startsWith(CLOSE));
+/** A project's attributes can give git's markers another size. */
+export function hasUsualMarkers(lines: Lines): boolean {
+  return lines.some((line) => line.startsWith(OPEN));
 }
 
 /** The hunk as git would leave it: both sides between markers, and the ends they share outside. */

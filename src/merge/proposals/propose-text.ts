@@ -1,5 +1,13 @@
 import { setImmediate } from "node:timers/promises";
-import { type Hunk, isHunk, type Lines, type Segment, type TextConflict } from "../hunks.js";
+import { hasConflictMarkers } from "../conflicts.js";
+import {
+  type Hunk,
+  isHunk,
+  type Lines,
+  type Segment,
+  type TextConflict,
+  toBytes,
+} from "../hunks.js";
 import type { Neighbours } from "./additions.js";
 import { cleanLines, missingNames, usesAny } from "./doubts.js";
 import { undisputed } from "./edits.js";
@@ -11,7 +19,6 @@ import {
   withLineEnd,
   withMergedLastLine,
 } from "./line-ends.js";
-import { holdsMarkers } from "./markers.js";
 import { type HunkProposal, proposeHunk } from "./propose-hunk.js";
 
 /** Nobody could review a proposal past these, and they bound the time that one file takes. */
@@ -22,8 +29,9 @@ const MAX_HUNK_BYTES = 128 * 1024;
 export async function proposeText(text: TextConflict): Promise<Map<Hunk, HunkProposal>> {
   const proposals = new Map<Hunk, HunkProposal>();
   const { segments } = text;
+  if (segments.filter(isHunk).length > MAX_HUNKS) return proposals;
   // Among an earlier commit's markers, there is no telling what the target's side is.
-  if (segments.filter(isHunk).length > MAX_HUNKS || holdsMarkers(text.target)) return proposals;
+  if (hasConflictMarkers(toBytes(text.target))) return proposals;
   const missing = missingNames(text);
   if (usesAny(missing, cleanLines(text), text.target)) return proposals;
 
