@@ -1,0 +1,57 @@
+import { type Entry, STATES } from "../backport/standalone/entry.js";
+import { readOverview } from "../backport/standalone/overview.js";
+import { clip, counted, visible } from "../report/markdown.js";
+import type { NamedRepository } from "./repository-name.js";
+import type { StatusFlags } from "./status.js";
+import { EXIT, withToken } from "./token-session.js";
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+const MAX_TITLE = 72;
+
+export function runStatus(repository: NamedRepository, flags: StatusFlags): Promise<void> {
+  const { branch, app, days, json } = flags;
+  return withToken({ json, hosts: [repository.host] }, async (connection, terminal) => {
+    const since = Date.now() - days * DAY_MS;
+    const overview = await readOverview(connection, { repository, branch, app, since });
+    const { backports, scanned, warnings } = overview;
+    const isAll = !Number.isFinite(days);
+    if (json) {
+      terminal.json({ since: isAll ? null : new Date(since).toISOString(), ...overview });
+      return EXIT.done;
+    }
+    const read = `Read ${counted(scanned, "open or merged pull request")}`;
+    const lines = [
+      ...(backports.length > 0
+        ? [...table(backports), "", totals(backports)]
+        : ["No backport is requested."]),
+      isAll
+        ? `${read}: all that there are.`
+        : `${read} updated in the last ${counted(days, "day")}. For older ones, use --days.`,
+      ...warnings.map((warning) => `Warning: ${warning}`),
+    ];
+    for (const line of lines) terminal.print(line);
+    return EXIT.done;
+  });
+}
+
+function table(entries: Entry[]): string[] {
+  const header = ["STATE", "TARGET", "SOURCE", "BACKPORT", "TITLE"];
+  const rows = entries.map(({ state, target, pull, backport, title }) =>
+    [state, target, `#${pull}`, backport ? `#${backport}` : "-", clip(title, MAX_TITLE)].map(
+      visible,
+    ),
+  );
+  const widths = header.map((name, column) =>
+    rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), name.length),
+  );
+  const padded = (cell: string, column: number): string => cell.padEnd(widths[column] ?? 0);
+  return [header, ...rows].map((row) => row.map(padded).join("  ").trimEnd());
+}
+
+function totals(entries: Entry[]): string {
+  const counts = STATES.flatMap((state) => {
+    const { length } = entries.filter((entry) => entry.state === state);
+    return length > 0 ? [`${length} ${state}`] : [];
+  });
+  return `${counted(entries.length, "backport")}: ${counts.join(", ")}.`;
+}

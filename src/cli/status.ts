@@ -1,0 +1,52 @@
+import { Command, InvalidArgumentError } from "commander";
+import { type NamedRepository, parseRepository, TOKEN_HELP } from "./repository-name.js";
+
+export interface StatusFlags {
+  branch?: string;
+  app?: string;
+  /** Infinity for all. */
+  days: number;
+  json?: boolean;
+}
+
+const DEFAULT_DAYS = 90;
+
+export function statusCommand(): Command {
+  return new Command("status")
+    .summary("list requested backports by state")
+    .description("List the requested backports by state, those that need a person first.")
+    .argument("<repository>", "OWNER/REPO", parseRepository)
+    .option("--branch <branch>", "only those for this target branch", (text) => text.trim())
+    .option("--app <slug>", "the App whose comments count", parseApp)
+    .option(
+      "--days <number>",
+      "read the pull requests updated in this many days, or `all`",
+      parseDays,
+      DEFAULT_DAYS,
+    )
+    .option("--json", "print the list as JSON")
+    .addHelpText(
+      "after",
+      `
+${TOKEN_HELP}
+
+Exit codes: 0 listed, 1 failure, 2 bad usage or settings, 3 GitHub could not be
+reached.`,
+    )
+    .action(async (repository: NamedRepository, flags: StatusFlags) => {
+      const { runStatus } = await import("./status-run.js");
+      await runStatus(repository, flags);
+    });
+}
+
+function parseApp(text: string): string {
+  const slug = /^@?([\w-]+)(?:\[bot\])?$/.exec(text.trim().toLowerCase())?.[1];
+  if (slug) return slug;
+  throw new InvalidArgumentError("Give the name that its comments show, as in my-backporter.");
+}
+
+function parseDays(text: string): number {
+  if (text.trim().toLowerCase() === "all") return Number.POSITIVE_INFINITY;
+  if (/^[1-9]\d{0,4}$/.test(text.trim())) return Number(text);
+  throw new InvalidArgumentError("Give a number of days, or `all`.");
+}

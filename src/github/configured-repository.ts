@@ -1,0 +1,28 @@
+import { z } from "zod";
+import {
+  CONFIGURED_REPOSITORY,
+  configuredRepository,
+  fileReader,
+  type ReadFile,
+} from "./config-files.js";
+import { type Connection, type Repository, toRepository } from "./repository.js";
+
+const answer = z.object({ repository: configuredRepository.nullable() });
+
+/** A repository by its name, with a reader for its configuration. One request. */
+export async function findConfiguredRepository(
+  connection: Connection,
+  owner: string,
+  name: string,
+): Promise<{ repo: Repository; readFile: ReadFile } | undefined> {
+  const { repository } = await connection.api.query(
+    `query ConfiguredRepository($owner: String!, $name: String!) {
+      repository(owner: $owner, name: $name) { ${CONFIGURED_REPOSITORY} }
+    }`,
+    { owner, name },
+    answer,
+  );
+  if (!repository) return undefined;
+  const repo = toRepository(connection, repository);
+  return { repo, readFile: fileReader(repo, repository) };
+}

@@ -1,0 +1,96 @@
+import { z } from "zod";
+import { type Repository, RepositoryQuery } from "./repository.js";
+import { ACTOR, type Actor, actor, allPages, nodes, PAGE_INFO, type Page, page } from "./shapes.js";
+
+/** An open or merged pull request, with all that can ask for a backport or answer. */
+export interface RecentPull {
+  number: number;
+  title: string;
+  url: string;
+  isMerged: boolean;
+  base: string;
+  /** Epoch milliseconds. */
+  updatedAt: number;
+  labels: string[];
+  comments: { body: string; author: Actor }[];
+}
+
+/** With their comments, a full hundred could take GitHub past its ten seconds. */
+const PAGE_SIZE = 50;
+
+const commentPage = page(z.object({ body: z.string(), author: actor }));
+const pullFields = z.object({
+  number: z.number(),
+  title: z.string(),
+  url: z.string(),
+  merged: z.boolean(),
+  baseRefName: z.string(),
+  updatedAt: z.string().transform(Date.parse),
+  labels: nodes(z.object({ name: z.string() })),
+  comments: commentPage,
+});
+const pullPage = z.object({ pullRequests: page(pullFields) });
+
+type Fields = z.infer<typeof pullFields>;
+
+/** Those that were updated at `since` or later, each with every comment. */
+export async function readRecentPulls(repo: Repository, since: number): Promise<RecentPull[]> {
+  const first = await readUpdatedSince(repo, since);
+  // One that is updated meanwhile jumps to the front, which has been read already.
+  const front = first.pages > 1 ? first.pulls[0]?.updatedAt : undefined;
+  const jumped = front === undefined ? [] : (await readUpdatedSince(repo, front)).pulls;
+  const distinct = new Map([...first.pulls, ...jumped].map((pull) => [pull.number, pull]));
+
+  const pulls: RecentPull[] = [];
+  for (const { merged, baseRefName, labels, comments, ...rest } of distinct.values()) {
+    pulls.push({
+      ...rest,
+      isMerged: merged,
+      base: baseRefName,
+      labels: labels.map(({ name }) => name),
+      comments: await allPages(comments, (cursor) => readComments(repo, rest.number, cursor)),
+    });
+  }
+  return pulls;
+}
+
+async function readUpdatedSince(
+  repo: Repository,
+  since: number,
+): Promise<{ pulls: Fields[]; pages: number }> {
+  let pages = 0;
+  const readPage = async (cursor?: string): Promise<Page<Fields>> => {
+    const query = new RepositoryQuery("RecentPulls");
+    const selection = `pullRequests(
+      states: [OPEN, MERGED], orderBy: { field: UPDATED_AT, direction: DESC }
+      first: ${PAGE_SIZE}, after: ${query.variable("String", cursor)}
+    ) { ${PAGE_INFO} nodes {
+      number title url merged baseRefName updatedAt
+      labels(first: 100) { nodes { name } }
+      ${commentsAfter("null")}
+    } }`;
+    const { items, next } = (await query.run(repo, selection, pullPage)).pullRequests;
+    const recent = items.filter(({ updatedAt }) => updatedAt >= since);
+    pages++;
+    return { items: recent, next: recent.length === items.length ? next : undefined };
+  };
+  const pulls = await allPages(await readPage(), readPage);
+  return { pulls, pages };
+}
+
+async function readComments(
+  repo: Repository,
+  number: number,
+  cursor: string,
+): Promise<z.infer<typeof commentPage>> {
+  const query = new RepositoryQuery("LaterComments");
+  const selection = `pullRequest(number: ${query.variable("Int!", number)}) {
+    ${commentsAfter(query.variable("String", cursor))}
+  }`;
+  const [pull] = await query.runEach(repo, [selection], z.object({ comments: commentPage }));
+  return pull?.comments ?? { items: [], next: undefined };
+}
+
+function commentsAfter(cursor: string): string {
+  return `comments(first: 100, after: ${cursor}) { ${PAGE_INFO} nodes { body author ${ACTOR} } }`;
+}

@@ -1,0 +1,29 @@
+import { z } from "zod";
+import type { Person } from "../merge/commit.js";
+import type { Repository } from "./repository.js";
+
+const answer = z.object({
+  viewer: z.object({
+    login: z.string(),
+    name: z.string().nullable(),
+    databaseId: z.number().nullable(),
+  }),
+});
+
+/** Whoever holds the token, by the private address: reading any other takes a scope of its own. */
+export async function readViewer({
+  api,
+  url,
+}: Repository): Promise<{ person: Person; isBot: boolean }> {
+  const { viewer } = await api.query(
+    "query Viewer { viewer { login name databaseId } }",
+    {},
+    answer,
+  );
+  const { login, name, databaseId } = viewer;
+  const isBot = login.endsWith("[bot]");
+  const mailbox = databaseId === null ? login : `${databaseId}+${login}`;
+  const shown = isBot ? "" : name?.replace(/[<>\p{Cc}]/gu, "").trim();
+  const email = `${mailbox}@users.noreply.${new URL(url).hostname}`;
+  return { person: { name: shown || login, email }, isBot };
+}
