@@ -4,9 +4,18 @@ import { Command, CommanderError } from "commander";
 import { configCommand } from "./config.js";
 import { demoCommand } from "./demo.js";
 import { doctorCommand } from "./doctor.js";
+import { pickCommand } from "./pick.js";
 import { serveCommand } from "./serve.js";
+import { statusCommand } from "./status.js";
 
-const COMMANDS = [serveCommand(), demoCommand(), doctorCommand(), configCommand()];
+const COMMANDS = [
+  serveCommand(),
+  demoCommand(),
+  doctorCommand(),
+  pickCommand(),
+  statusCommand(),
+  configCommand(),
+];
 
 const EXIT_FAILED = 1;
 const EXIT_USAGE = 2;
