@@ -1,0 +1,55 @@
+import { Command } from "commander";
+import { UsageError } from "../../src/demo/local-repository.js";
+import { buildBot } from "../support/build.js";
+import { addInputOptions, type History, loadHistory, wholeNumber } from "../support/histories.js";
+import { runCommand } from "../support/run-command.js";
+import { replay } from "./replay.js";
+import type { Result } from "./replay-case.js";
+import { describeDifference, faultsOf, renderSummary, summarise } from "./summary.js";
+
+const PROGRESS_EVERY = 25;
+const METHOD =
+  "Each case starts with no cached object and no installation token; the token's request is counted.";
+
+const command = new Command("npm run bench:replay --").description(
+  "Replay real backports through the running bot and the sandbox, and compare each with git. Without --cases they are found by their `cherry picked from commit` lines. Exits with 1 on a disagreement, a proof that git refutes or a draft that does not open; a conflict due to the rename budget is only listed.",
+);
+const inputs = addInputOptions(command);
+command
+  .option(
+    "--limit <count>",
+    "cases for each repository (default: all of a file, or 200)",
+    wholeNumber,
+  )
+  .option("--since <date>", "find only backports made since then")
+  .option("--json", "print the summaries and every case's result as JSON");
+
+await runCommand(command, async () => {
+  const options = command.opts<{ seed: number; limit?: number; since?: string; json?: true }>();
+  if (inputs.length === 0) throw new UsageError("--repo is missing. Give it the path of a clone.");
+  const histories: History[] = [];
+  for (const input of inputs) histories.push(await loadHistory(input, options));
+  const script = await buildBot();
+
+  const runs = [];
+  for (const history of histories) {
+    const results = await replay(script, history, reportProgress(history));
+    const summary = summarise(results);
+    runs.push({ repo: history.name, summary, results });
+    if (!options.json) console.log(`${renderSummary(history.name, summary)}\n`);
+  }
+  const all = runs.flatMap(({ results }) => results);
+  const total = summarise(all);
+  if (options.json) console.log(JSON.stringify({ version: 1, total, runs }, null, 2));
+  else console.log(runs.length > 1 ? `${renderSummary("Total", total)}\n\n${METHOD}` : METHOD);
+  return all.flatMap(faultsOf).length === 0;
+});
+
+function reportProgress({ name, cases }: History): (result: Result) => void {
+  let done = 0;
+  return (result) => {
+    for (const fault of faultsOf(result)) console.error(fault);
+    if (result.agreement === "rename-budget") console.error(describeDifference(result));
+    if (++done % PROGRESS_EVERY === 0) console.error(`${name}: ${done} of ${cases.length}`);
+  };
+}

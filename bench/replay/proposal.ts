@@ -1,0 +1,41 @@
+import { statusRows } from "../../src/demo/observe.js";
+import type { ConflictOutcome } from "../../src/report/outcome.js";
+import { toRaw } from "../../src/sandbox/git/tree.js";
+import type { Pull } from "../../src/sandbox/index.js";
+import type { Case } from "../support/cases.js";
+import { TARGET } from "../support/histories.js";
+import type { Rig } from "../support/rig.js";
+
+export interface Proposal {
+  methods: string[];
+  isOpened: boolean;
+  /** Every path that git left unmerged has the same bytes as in the maintainer's backport. */
+  isIdentical: boolean;
+}
+
+/** Asks for the draft as a maintainer would, where the comment proposes something for every file. */
+export async function tryProposal(
+  rig: Rig,
+  source: Pull,
+  { maintainer, conflicts = [] }: Case,
+  outcome: ConflictOutcome,
+): Promise<Proposal | undefined> {
+  if (outcome.unsettled > 0) return undefined;
+  const methods = [...new Set(outcome.files.flatMap((file) => file.methods))].sort();
+  source.comment(`/backport ${TARGET} --draft`);
+  await rig.settled();
+
+  const { repo } = source;
+  const after = statusRows(source).find(({ target }) => target === TARGET)?.outcome;
+  const draft = after?.kind === "backport" ? repo.pull(after.pull) : undefined;
+  if (!draft?.draft) return { methods, isOpened: false, isIdentical: false };
+  if (!maintainer) return { methods, isOpened: true, isIdentical: false };
+
+  const idsIn = async (commit: string): Promise<string> => {
+    const { tree } = await repo.objects.commit(commit);
+    const items = await Promise.all(conflicts.map((path) => repo.objects.find(tree, toRaw(path))));
+    return items.map((item) => item?.oid).join();
+  };
+  const isIdentical = (await idsIn(draft.headSha)) === (await idsIn(maintainer));
+  return { methods, isOpened: true, isIdentical };
+}

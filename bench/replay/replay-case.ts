@@ -1,0 +1,89 @@
+import { statusRows } from "../../src/demo/observe.js";
+import { prerequisitesOf } from "../../src/report/advice.js";
+import { visible } from "../../src/report/markdown.js";
+import type { ConflictOutcome, Outcome } from "../../src/report/outcome.js";
+import type { Pull, Repository } from "../../src/sandbox/index.js";
+import type { Case } from "../support/cases.js";
+import { type History, stageSource, TARGET } from "../support/histories.js";
+import { type Cost, costOf, untilOpen } from "../support/requests.js";
+import type { Rig } from "../support/rig.js";
+import { checkProof, type Proof } from "./proof.js";
+import { type Proposal, tryProposal } from "./proposal.js";
+
+/** A "rename-budget" conflict differs from git's result, and its comment warns of that. */
+export type Agreement = "agrees" | "rename-budget" | "wrong-tree" | "disagrees";
+
+export interface Result extends Case {
+  agreement: Agreement;
+  /** The bot's tree, its conflicting paths, or what it said instead. */
+  got: string;
+  cost: Cost;
+  costUntilOpen?: Cost | undefined;
+  proposal?: Proposal | undefined;
+  proof?: Proof | undefined;
+}
+
+export async function replayCase(rig: Rig, history: History, wanted: Case): Promise<Result> {
+  const source = await stageSource(rig, history, wanted.source, { [TARGET]: wanted.onto });
+  await presentSiblings(source, wanted.siblings);
+  rig.takeRequests();
+  source.label(`backport ${TARGET}`);
+  await rig.settled();
+  const requests = rig.takeRequests();
+  const opening = untilOpen(requests);
+
+  const outcome = statusRows(source).find(({ target }) => target === TARGET)?.outcome;
+  const result: Result = {
+    ...wanted,
+    ...(await compare(source.repo, wanted, outcome)),
+    cost: costOf(requests),
+    costUntilOpen: opening.length > 0 ? costOf(opening) : undefined,
+  };
+  if (outcome?.kind !== "conflict" || !wanted.conflicts) return result;
+  const prerequisites = prerequisitesOf(outcome.cause).map(
+    (pull) => source.repo.pull(pull)?.mergeCommit ?? "",
+  );
+  return {
+    ...result,
+    proposal: await tryProposal(rig, source, wanted, outcome),
+    proof: await checkProof(history.judge, wanted, prerequisites),
+  };
+}
+
+/** As backports that people made by hand, each merged into a branch of its own. */
+async function presentSiblings({ repo, number }: Pull, siblings: string[]): Promise<void> {
+  for (const [index, mergeCommit] of siblings.toReversed().entries()) {
+    const base = `other-${index + 1}`;
+    await repo.setBranch(base, mergeCommit);
+    await repo.recordMergedPull({ base, mergeCommit, body: `Backport of #${number}` });
+  }
+}
+
+async function compare(
+  repo: Repository,
+  wanted: Case,
+  outcome: Outcome | undefined,
+): Promise<Pick<Result, "agreement" | "got">> {
+  const treeOf = async (commit = ""): Promise<string> => (await repo.objects.commit(commit)).tree;
+  if (outcome?.kind === "backport") {
+    const tree = await treeOf(repo.pull(outcome.pull)?.headSha);
+    return { agreement: tree === wanted.tree ? "agrees" : "wrong-tree", got: `tree ${tree}` };
+  }
+  if (outcome?.kind === "already-present" && (await treeOf(wanted.onto)) === wanted.tree) {
+    return { agreement: "agrees", got: outcome.kind };
+  }
+  if (outcome?.kind !== "conflict") {
+    return { agreement: "disagrees", got: outcome ? JSON.stringify(outcome) : "no comment" };
+  }
+  const got = `conflicts in ${outcome.files.map(({ path }) => path).join(", ")}`;
+  if (hasSamePaths(outcome, wanted.conflicts ?? [])) return { agreement: "agrees", got };
+  return { agreement: outcome.renamesCutShort ? "rename-budget" : "disagrees", got };
+}
+
+/** A comment that has no room for every path still counts them. */
+function hasSamePaths({ files, fileCount }: ConflictOutcome, conflicts: string[]): boolean {
+  const wanted = new Set(conflicts.map(visible));
+  const named = new Set(files.map(({ path }) => path));
+  const unnamed = fileCount - files.length;
+  return named.size + unnamed === wanted.size && [...named].every((path) => wanted.has(path));
+}

@@ -1,0 +1,128 @@
+import { nameOf } from "../support/cases.js";
+import { columns, type Spread, share, spreadOf } from "../support/figures.js";
+import type { Cost } from "../support/requests.js";
+import type { Agreement, Result } from "./replay-case.js";
+
+interface Score {
+  proposals: number;
+  identical: number;
+}
+
+export interface Summary extends Score {
+  cases: number;
+  conflicts: number;
+  agreement: Record<Agreement, number>;
+  costs: Record<string, { requests: Spread; writes: Spread }>;
+  /** A proposal that combines methods counts under "several". */
+  methods: Record<string, Score>;
+  proofs: { claimed: number; confirmed: number };
+}
+
+export function summarise(results: Result[]): Summary {
+  const count = (kind: Agreement): number =>
+    results.filter(({ agreement }) => agreement === kind).length;
+  const clean = results.filter(({ tree }) => tree);
+  const conflicting = results.filter(({ conflicts }) => conflicts);
+  const proofs = results.flatMap(({ proof }) => proof ?? []);
+  const methods = [...new Set(results.flatMap((result) => methodOf(result) ?? []))].sort();
+  return {
+    cases: results.length,
+    conflicts: conflicting.length,
+    agreement: {
+      agrees: count("agrees"),
+      "rename-budget": count("rename-budget"),
+      "wrong-tree": count("wrong-tree"),
+      disagrees: count("disagrees"),
+    },
+    costs: {
+      "clean, up to the open PR": spreads(
+        clean.flatMap(({ costUntilOpen }) => costUntilOpen ?? []),
+      ),
+      "clean, in all": spreads(clean.map(({ cost }) => cost)),
+      "conflicting, in all": spreads(conflicting.map(({ cost }) => cost)),
+      "any case, in all": spreads(results.map(({ cost }) => cost)),
+    },
+    ...scoreOf(results),
+    methods: Object.fromEntries(
+      methods.map((method) => [
+        method,
+        scoreOf(results.filter((each) => methodOf(each) === method)),
+      ]),
+    ),
+    proofs: {
+      claimed: proofs.length,
+      confirmed: proofs.filter(({ verdict }) => verdict === "holds").length,
+    },
+  };
+}
+
+/** What the bot got wrong in a case, a line for each. */
+export function faultsOf(result: Result): string[] {
+  const { agreement, proposal, proof } = result;
+  const isFalse = proof?.verdict === "conflicts" || proof?.verdict === "one-to-spare";
+  return [
+    (agreement === "wrong-tree" || agreement === "disagrees") && describeDifference(result),
+    proposal?.isOpened === false && `${nameOf(result)}: --draft opened no draft`,
+    isFalse &&
+      `${nameOf(result)}: git refutes the prerequisites ${proof.commits.join(" ")}: ${proof.verdict}`,
+  ].filter((line) => line !== false);
+}
+
+export function describeDifference(result: Result): string {
+  const wanted = result.conflicts
+    ? `conflicts in ${result.conflicts.join(", ")}`
+    : `tree ${result.tree}`;
+  return `${nameOf(result)}: ${result.agreement}: git gives ${wanted}; the bot gives ${result.got}`;
+}
+
+export function renderSummary(name: string, summary: Summary): string {
+  const { cases, conflicts, agreement, costs, proposals, identical, methods, proofs } = summary;
+  const figures = ({ median, p99, max }: Spread): number[] => [median, p99, max];
+  const lines = [
+    `Agree with git: ${share(agreement.agrees, cases)}`,
+    `Wrong trees: ${agreement["wrong-tree"]}. Other disagreements: ${agreement.disagrees}. Conflicts due to the rename budget: ${agreement["rename-budget"]}.`,
+    "",
+    ...columns([
+      ["", "requests: median", "p99", "max", "  writes: median", "p99", "max"],
+      ...Object.entries(costs).map(([what, cost]) => [
+        what,
+        ...figures(cost.requests),
+        ...figures(cost.writes),
+      ]),
+    ]),
+    "",
+    ...columns([
+      ["method", "proposals", "identical"],
+      ...Object.entries(methods).map(([method, score]) => [
+        method,
+        score.proposals,
+        score.identical,
+      ]),
+    ]),
+    `Identical to the maintainer's: ${share(identical, conflicts)} of the conflicts, ${share(identical, proposals)} of the proposals`,
+    `Conflicts with proven prerequisites: ${share(proofs.claimed, conflicts)}. Git confirms ${proofs.confirmed}, with none to spare.`,
+  ];
+  return [
+    `${name}: ${cases} cases, ${conflicts} conflicting`,
+    ...lines.map((line) => `  ${line}`.trimEnd()),
+  ].join("\n");
+}
+
+function spreads(costs: Cost[]): Summary["costs"][string] {
+  return {
+    requests: spreadOf(costs.map(({ requests }) => requests)),
+    writes: spreadOf(costs.map(({ writes }) => writes)),
+  };
+}
+
+function scoreOf(results: Result[]): Score {
+  const proposals = results.flatMap(({ proposal }) => proposal ?? []);
+  return {
+    proposals: proposals.length,
+    identical: proposals.filter(({ isIdentical }) => isIdentical).length,
+  };
+}
+
+function methodOf({ proposal }: Result): string | undefined {
+  return proposal && proposal.methods.length > 1 ? "several" : proposal?.methods[0];
+}

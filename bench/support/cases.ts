@@ -1,0 +1,47 @@
+import { readFile } from "node:fs/promises";
+import { z } from "zod";
+import { decodeText } from "../../src/config/decode.js";
+import { UsageError } from "../../src/demo/local-repository.js";
+
+const id = z.string().regex(/^[0-9a-f]{40}$/, "expected a full object id");
+
+const caseSchema = z
+  .object({
+    /** The commit to pick, and the release branch's tip at the time. */
+    source: id,
+    onto: id,
+    /** Git's result: one or the other. */
+    tree: id.optional(),
+    conflicts: z.array(z.string()).min(1).optional(),
+    /** The backport that the project made. The bot never sees it. */
+    maintainer: id.optional(),
+    /** The backports to other branches that existed by then, newest first. */
+    siblings: z.array(id).default([]),
+  })
+  .refine(({ tree, conflicts }) => !tree !== !conflicts, "expected either tree or conflicts");
+
+export type Case = z.infer<typeof caseSchema>;
+
+export function nameOf({ source, onto }: Case): string {
+  return `${source.slice(0, 10)} onto ${onto.slice(0, 10)}`;
+}
+
+/** One case a line, as JSON. */
+export async function readCases(file: string): Promise<Case[]> {
+  const bytes = await readFile(file).catch(({ code }) => {
+    throw new UsageError(`${file} cannot be read (${code}). Give --cases a file of JSON lines.`);
+  });
+  return decodeText(bytes)
+    .split("\n")
+    .flatMap((line, index) => (line.trim() ? parseCase(line, `${file}, line ${index + 1}`) : []));
+}
+
+function parseCase(line: string, place: string): Case {
+  try {
+    return caseSchema.parse(JSON.parse(line));
+  } catch (error) {
+    const [issue] = error instanceof z.ZodError ? error.issues : [];
+    const fault = issue ? [...issue.path, issue.message].join(": ") : "expected one JSON object";
+    throw new UsageError(`${place}: ${fault}.`);
+  }
+}

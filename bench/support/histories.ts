@@ -1,0 +1,101 @@
+import { resolve } from "node:path";
+import { type Command, InvalidArgumentError } from "commander";
+import { readGit } from "../../src/demo/git.js";
+import { type Graph, presentHistory, readGraph } from "../../src/demo/history.js";
+import { findGitDir, UsageError } from "../../src/demo/local-repository.js";
+import type { Pull } from "../../src/sandbox/index.js";
+import { type Case, nameOf, readCases } from "./cases.js";
+import { shuffled } from "./figures.js";
+import { findCases, type Sampling } from "./find-cases.js";
+import { createJudge, type Judge } from "./judge.js";
+import type { Rig } from "./rig.js";
+
+/** A repository, and the backports to replay from it. */
+export interface History {
+  name: string;
+  path: string;
+  cases: Case[];
+  graph: Graph;
+  judge: Judge;
+}
+
+export interface Input {
+  repo: string;
+  cases?: string;
+}
+
+export const TARGET = "release";
+const FOUND_BY_DEFAULT = 200;
+
+/** Adds `--repo` and `--cases`, and returns the list that parsing fills with their pairs. */
+export function addInputOptions(command: Command): Input[] {
+  const inputs: Input[] = [];
+  command
+    .option("--repo <path>", "a local git repository; repeat it for several", (repo) =>
+      inputs.push({ repo }),
+    )
+    .option(
+      "--cases <file>",
+      "the cases for the --repo before it, one JSON object a line",
+      (cases) => {
+        const last = inputs.at(-1);
+        if (!last || last.cases) throw new InvalidArgumentError("Put its --repo before it.");
+        last.cases = cases;
+      },
+    )
+    .option("--seed <number>", "chooses the sample", wholeNumber, 1);
+  return inputs;
+}
+
+export function wholeNumber(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1 up.");
+  return Number(text);
+}
+
+export async function loadHistory(
+  input: Input,
+  { limit, seed, since }: Omit<Sampling, "limit"> & { limit?: number | undefined },
+): Promise<History> {
+  // npm runs scripts in the package's folder, and says where the user was.
+  const typed = (path: string): string => resolve(process.env.INIT_CWD ?? ".", path);
+  const path = await findGitDir(typed(input.repo));
+  const judge = await createJudge(path);
+  const cases = input.cases
+    ? shuffled(await readCases(typed(input.cases)), seed, nameOf).slice(0, limit)
+    : await findCases(path, judge, { limit: limit ?? FOUND_BY_DEFAULT, seed, since });
+  if (cases.length === 0) {
+    throw new UsageError(
+      input.cases
+        ? `${input.cases} holds no case.`
+        : `No commit in ${input.repo} was picked from another with \`git cherry-pick -x\`. Fetch its release branches, or give --cases.`,
+    );
+  }
+  const named = cases.flatMap(({ source, onto, maintainer, siblings }) =>
+    [source, onto, maintainer ?? [], siblings].flat(),
+  );
+  await readGit(path, ["rev-list", "--no-walk", "--quiet", ...new Set(named), "--"]).catch(
+    ({ stderr }) => {
+      throw new UsageError(
+        `${input.repo} lacks a commit that the cases name (${String(stderr).trim()}). Fetch it first.`,
+      );
+    },
+  );
+  const graph = await readGraph(
+    path,
+    cases.flatMap(({ source, onto }) => [source, onto]),
+  );
+  return { name: input.repo, path, cases, graph, judge };
+}
+
+/** A new repository in which `source` has just merged. Gives its pull request. */
+export async function stageSource(
+  rig: Rig,
+  { path, graph }: Pick<History, "path" | "graph">,
+  source: string,
+  targets: Record<string, string>,
+): Promise<Pull> {
+  const repo = await rig.newRepository(path);
+  await repo.setBranch(repo.defaultBranch, source);
+  for (const [branch, tip] of Object.entries(targets)) await repo.setBranch(branch, tip);
+  return presentHistory(repo, graph, Object.keys(targets));
+}
