@@ -7,7 +7,7 @@ import { statusCommand } from "../../src/cli/status.js";
 import { spawnBackporter } from "../support/bot-process.js";
 import { temporaryFolder } from "../support/git.js";
 import { useBot } from "../support/project.js";
-import { tokenEnvironment } from "./support.js";
+import { runCommand, tokenEnvironment } from "./support.js";
 
 const bot = useBot();
 const page = await readFile(new URL("../../docs/command-line.md", import.meta.url), "utf8");
@@ -37,7 +37,11 @@ it("prints what the page's examples show", async () => {
     await bot.settled();
     const args = line.replace("8e01b7d", typo.slice(0, 7)).split(" ");
     const env = tokenEnvironment(bot.sandbox);
-    const { code, stdout } = await spawnBackporter(args, { cwd, env }).exited;
+    // A real process starts slowly, and one of each command shows that it is wired up.
+    const isFirst = examples.find(([, other]) => other.startsWith(args[0]))[1] === line;
+    const { code, stdout } = await (isFirst
+      ? spawnBackporter(args, { cwd, env }).exited
+      : runCommand(bot.sandbox, args));
     const printed = stdout.replaceAll(bot.sandbox.url, "https://github.com");
     expect(withoutIds(printed)).toBe(withoutIds(shown));
     expect(code).toBe(shown.includes("conflict at") ? 1 : 0);

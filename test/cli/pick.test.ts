@@ -135,6 +135,20 @@ describe("commits", () => {
     expect((await pick(repo, ["main..v1", "--to", "v1"])).error).toContain("holds no commits");
   });
 
+  it("come after their parents, in whatever order GitHub lists them", async () => {
+    const { repo } = await bot.project();
+    const first = await edit(repo, { 2: "one" }, { message: "First" });
+    const second = await edit(repo, { 2: "two" }, { message: "Second" });
+    const commits = [
+      { sha: second, parents: [{ sha: first }] },
+      { sha: first, parents: [{ sha: repo.branch("v1") }] },
+    ];
+    const body = { total_commits: 2, commits };
+    bot.sandbox.faults.once("GET /compare/{basehead}", { status: 200, body });
+    const { result } = await pick(repo, ["v1..main", "--to", "v1"]);
+    expect(await log(repo, result, "%s")).toBe("First\nSecond");
+  });
+
   it("need -m for a merge, as in git", async () => {
     const { repo } = await bot.project({ branches: ["v1", "side"] });
     const parents = [
