@@ -1,6 +1,6 @@
 import { Api, type OctokitLike } from "../github/api.js";
 import { classifyHttpFailure, type ResponseHeaders } from "../github/classify.js";
-import { isRejection } from "../github/errors.js";
+import { isRejection, NO_PERMISSION } from "../github/errors.js";
 import type { Run } from "../queue/run.js";
 import type { GitHubApp } from "./github-app.js";
 import type { Metrics } from "./metrics.js";
@@ -27,7 +27,7 @@ export function installationApi(app: GitHubApp, run: Run, metrics: Metrics): Api
     } catch (error) {
       const failure = classifyHttpFailure(error);
       // A token keeps the permissions that it was made with, also after more are granted.
-      if (isRejection(failure, 401) || isRejection(failure, /not accessible by integration/)) {
+      if (isRejection(failure, 401) || isRejection(failure, NO_PERMISSION)) {
         app.discardToken(installation, sentWith);
       }
       throw error;

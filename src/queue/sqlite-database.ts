@@ -4,6 +4,7 @@ import Database from "libsql";
 import { z } from "zod";
 import { SettingsError } from "../config/environment-error.js";
 import { messageOf } from "../github/classify.js";
+import { FileSync } from "./file-sync.js";
 
 /** Append only: `user_version` counts the steps that a file has had. */
 const MIGRATIONS = [
@@ -24,13 +25,17 @@ const MIGRATIONS = [
 
 type Value = string | number;
 
-/** Makes its changes, and returns what to do once they are on disk. */
+/** Makes its changes, and returns what to do once they are committed. */
 type Pending = { apply(): () => void; reject(error: unknown): void };
 
-/** The file under DATA_DIR: its lock, its schema, and commits that share one fsync. */
+/**
+ * The file under DATA_DIR: its lock, its schema and its commits. SQLite's own fsync would stall the
+ * event loop on every commit, so `sync` does that to the write-ahead log where it matters.
+ */
 export class SqliteDatabase {
   readonly #database: Database.Database;
   readonly #lock: Database.Database | undefined;
+  readonly #log: FileSync;
   readonly #statements = new Map<string, Database.Statement>();
   #pending: Pending[] = [];
   #closed = false;
@@ -42,9 +47,10 @@ export class SqliteDatabase {
       this.#lock = role === "owner" ? takeLock(directory) : undefined;
       this.#database = new Database(join(directory, "queue.sqlite"));
       this.#database.exec(
-        "PRAGMA busy_timeout = 2000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL",
+        "PRAGMA busy_timeout = 2000; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL",
       );
       this.#migrate(directory);
+      this.#log = new FileSync(join(directory, "queue.sqlite-wal"));
     } catch (error) {
       this.#unlock();
       if (error instanceof SettingsError) throw error;
@@ -65,7 +71,7 @@ export class SqliteDatabase {
     this.#prepare(sql).run(values);
   }
 
-  /** Resolves once the change is on disk, with all others of this turn of the event loop. */
+  /** Resolves once the change would survive a kill. Those of one event loop turn commit together. */
   commit<T>(change: () => T): Promise<T> {
     return new Promise((resolve, reject) => {
       const apply = (): (() => void) => {
@@ -76,10 +82,16 @@ export class SqliteDatabase {
     });
   }
 
-  close(): void {
+  /** Resolves once all that was committed would survive a power cut too. */
+  sync(): Promise<void> {
+    return this.#log.sync();
+  }
+
+  async close(): Promise<void> {
     if (this.#closed) return;
     this.#flush();
     this.#closed = true;
+    await this.#log.close();
     this.#statements.clear();
     this.#database.close();
     this.#unlock();

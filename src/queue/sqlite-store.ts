@@ -37,6 +37,8 @@ export class SqliteStore implements Store {
       ),
     );
     this.#onAdded?.(job.installation);
+    // Other changes need no sync: to lose one costs at most a pass that finds nothing to do.
+    await this.#database.sync();
   }
 
   onAdded(listener: (installation: number) => void): void {
@@ -112,7 +114,7 @@ export class SqliteStore implements Store {
     return this.writeNote("checked", new Date().toISOString());
   }
 
-  async close(): Promise<void> {
-    this.#database.close();
+  close(): Promise<void> {
+    return this.#database.close();
   }
 }

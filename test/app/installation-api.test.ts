@@ -56,7 +56,7 @@ it("takes a new token after a missing permission, which may have been granted si
   mockGitHub().post("/thing").matchHeader("authorization", "token token-2").reply(201, {});
   const { server, ends } = await running(create);
   await server.idle();
-  expect(ends).toEqual(["Rejection", "done"]);
+  expect(ends).toEqual(["done"]);
 });
 
 it("leaves a write that failed to the next pass", async () => {

@@ -45,7 +45,7 @@ it("turns a webhook into a pass, with logs that name it and metrics that do not"
 it("starts and stores webhooks while GitHub is down, and runs them after a restart", async () => {
   const { pulls, reconcile } = recorder();
   const variables = { DATA_DIR: temporaryFolder() };
-  const first = await serverForTest({ reconcile }, variables);
+  const first = await serverForTest({ reconcile, graceMs: 60_000 }, variables);
   expect(await statusOf(`${first.url}/ready`)).toBe(200);
   expect(await deliver(first, pullPayload(7))).toMatchObject({ status: 200 });
   await first.stop();
