@@ -12,6 +12,7 @@ export const EVENTS = [
   "pull_request.labeled",
   "pull_request.unlabeled",
   "pull_request.unlocked",
+  "pull_request.ready_for_review",
   "issue_comment.created",
   "issue_comment.edited",
 ] as const satisfies EmitterWebhookEventName[];

@@ -96,8 +96,7 @@ function isFree({ pass, pullsFrom }: Scene, branch: string, tip: HistoryCommit):
 async function reopen(scene: Scene, branch: string, target: string): Promise<Outcome | undefined> {
   const { pass } = scene;
   const [last] = scene.pullsFrom(branch);
-  if (last?.state !== "closed" || last.base !== target || !isOwn(pass.bot, last))
-    return undefined;
+  if (last?.state !== "closed" || last.base !== target || !isOwn(pass.bot, last)) return undefined;
   try {
     await updatePull(pass.repo, last.number, { state: "open" });
   } catch (error) {

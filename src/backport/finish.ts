@@ -1,6 +1,6 @@
 import { labelsToCopy } from "../config/labels.js";
 import { isRejection, Rejection, TransientError } from "../github/errors.js";
-import { addLabels, assign, setMilestone } from "../github/issues.js";
+import { addLabels, assign, canWrite, setMilestone } from "../github/issues.js";
 import { enableAutoMerge, type PullHandle, requestReviews } from "../github/pulls.js";
 import type { Sha } from "../merge/objects.js";
 import { DRAFT_LABEL } from "../report/checks.js";
@@ -74,21 +74,22 @@ async function label(pass: Pass, backport: OpenBackport, facts: BackportFacts): 
 async function assignPeople(pass: Pass, { number }: OpenBackport): Promise<string | undefined> {
   const { repo, pull, config } = pass;
   const named = [...config.add_assignees, ...(config.copy_assignees ? pull.assignees : [])];
-  const people = [pull.author, pull.merger].filter(
-    ({ isBot, login }) => !isBot && login !== "ghost",
-  );
-  const [owner, standIn] = config.add_author_as_assignee ? people.map(({ login }) => login) : [];
+  const owner = config.add_author_as_assignee ? await findOwner(pass) : undefined;
   const wanted = [...new Set([...(owner ? [owner] : []), ...named])].slice(0, MAX_ASSIGNEES);
   if (wanted.length === 0) return undefined;
 
-  const passedOver = await assign(repo, number, wanted);
-  if (owner && standIn && standIn !== owner && passedOver.includes(owner)) {
-    await assign(repo, number, [standIn]);
-  }
-  const missed = passedOver.filter((login) => named.includes(login));
-  return missed.length > 0
-    ? `could not assign ${missed.join(", ")}, for want of access.`
-    : undefined;
+  const missed = (await assign(repo, number, wanted)).filter((login) => named.includes(login));
+  if (missed.length === 0) return undefined;
+  return `could not assign ${missed.join(", ")}, for want of access.`;
+}
+
+/** The author, or else the merger. Asking who can be assigned is a read; trying is a write. */
+async function findOwner({ repo, pull }: Pass): Promise<string | undefined> {
+  const [first, second] = [pull.author, pull.merger]
+    .filter(({ isBot, login }) => !isBot && login !== "ghost")
+    .map(({ login }) => login);
+  if (!first || !second || first === second) return first;
+  return (await canWrite(repo, first)) ? first : second;
 }
 
 async function copyMilestone(

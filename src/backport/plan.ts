@@ -9,7 +9,13 @@ import type { Store } from "../merge/store.js";
 import type { Contents } from "../report/description.js";
 import { toFileReports } from "../report/file-reports.js";
 import { clip } from "../report/markdown.js";
-import { type Cause, type ConflictOutcome, NO_CAUSE, type Outcome } from "../report/outcome.js";
+import {
+  type Cause,
+  type ConflictOutcome,
+  NO_CAUSE,
+  type Outcome,
+  type SiblingReport,
+} from "../report/outcome.js";
 import { findCause } from "./cause.js";
 import type { Landed } from "./landed.js";
 import { recipeFor } from "./naming.js";
@@ -39,7 +45,7 @@ export interface Plan {
 }
 
 const MAX_SUBJECT = 120;
-const MAX_LEFT_OUT = 20;
+const MAX_PATHS = 20;
 
 export function pickOptionsOf({ skip_on_conflict: globs }: Config): PickOptions {
   return { skip: (path) => matchesGlobs(path, globs) };
@@ -49,18 +55,14 @@ export function pickOptionsOf({ skip_on_conflict: globs }: Config): PickOptions 
 export async function planBackport(job: Job): Promise<Plan | Outcome> {
   const { pass, store, tip, source, included } = job;
   const pick = await pickLanded(store, [...included, source], tip.tree, pickOptionsOf(pass.config));
-  if (pick.kind === "conflict") {
-    // A branch that was cut after the merge has the change, whatever it did to it since.
-    const isThere = await isAncestor(pass.repo, source.commits.at(-1)?.id ?? "", tip.id);
-    return isThere ? { kind: "already-present" } : planConflict(job);
-  }
+  if (pick.kind === "conflict") return planConflict(job);
   const { leftOut } = pick;
   if (pick.tree !== tip.tree) {
     const facts = { ...factsFor(job), hasLeftOut: leftOut.length > 0 || undefined };
     return { kind: "plan", pick, contents: { facts, leftOut }, cause: NO_CAUSE };
   }
   if (leftOut.length === 0) return { kind: "already-present" };
-  return { kind: "all-skipped", leftOut: leftOut.slice(0, MAX_LEFT_OUT) };
+  return { kind: "all-skipped", leftOut: leftOut.slice(0, MAX_PATHS) };
 }
 
 async function planConflict(job: Job): Promise<Plan | ConflictOutcome> {
@@ -72,13 +74,17 @@ async function planConflict(job: Job): Promise<Plan | ConflictOutcome> {
     included.length > 0 ? [] : await readSiblings(repo, job.siblings, source.commits);
   const commits = commitsOf([...included, source]);
   const draft = await draftPick(store, commits, tip.tree, { ...options, siblings });
-  const cause = await findCause({ repo, store, source, tip, options }, draft);
+  // A branch cut after the merge has the commit, and yet may have reverted or reworked the change.
+  const isInHistory = await isAncestor(repo, draft.firstConflict.commit.id, tip.id);
+  const cause = isInHistory
+    ? { ...NO_CAUSE, isInHistory }
+    : await findCause({ repo, store, source, tip, options }, draft);
 
   const unsettled = draft.files.filter(({ methods }) => methods.length === 0);
   const { commit, renamesCutShort } = draft.firstConflict;
   const shown = {
     files: toFileReports(draft.files),
-    sibling: draft.sibling?.pull,
+    sibling: siblingReport(draft),
     renamesCutShort,
   };
   const isProposal = unsettled.length === 0 && draft.pick.tree !== tip.tree;
@@ -99,6 +105,13 @@ async function planConflict(job: Job): Promise<Plan | ConflictOutcome> {
     cause,
     recipe: recipeFor(config, pass.pull, job.target, commits),
   };
+}
+
+function siblingReport({ sibling, siblingAlsoDiffers = [] }: Draft): SiblingReport | undefined {
+  const alsoDiffers = siblingAlsoDiffers.slice(0, MAX_PATHS);
+  return (
+    sibling && { pull: sibling.pull, alsoDiffers, alsoDiffersCount: siblingAlsoDiffers.length }
+  );
 }
 
 function factsFor({ source, included }: Job): Contents["facts"] {

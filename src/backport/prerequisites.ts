@@ -37,13 +37,12 @@ export async function provePrerequisites(
   let paths = conflicting;
   for (let round = 0; round < MAX_ROUNDS && paths.length <= MAX_PATHS; round++) {
     const candidates = await candidatesAmong(repo, await search.lackingIn(paths), source.pull);
+    const narrow = { candidates, change: source.commits, target, paths };
     const guess = await guessPrerequisites(store, {
-      candidates,
-      change: source.commits,
-      target,
-      paths,
+      ...narrow,
+      most: BACKPORT_LIMITS.prerequisites,
     });
-    if (!guess || guess.length > BACKPORT_LIMITS.prerequisites) return undefined;
+    if (!guess) return undefined;
 
     const before = await findAllLanded(repo, guess);
     const result = await pickAfter(before);

@@ -66,12 +66,13 @@ async function backport(
   before: Status,
   rest: Omit<Status, "rows">,
 ): Promise<string[]> {
-  const { rows, backports, setbacks } = await settleTargets(pass, landing, requests, before.rows);
+  const settlement = await settleTargets(pass, landing, requests, before.rows);
+  const { rows, setbacks } = settlement;
   const news = rows.filter((row) => isNews(row, before.rows));
 
   // The comment comes last: until it is written, the next pass does all of this again.
   if (setbacks.length === 0 || news.length > 0) {
-    await wakeDependents(pass, backports, before.rows);
+    await wakeDependents(pass, settlement, before.rows);
     await syncStatusLabels(pass, rows, before.rows);
     await writeStatus(pass, { ...rest, rows });
   }

@@ -1,5 +1,5 @@
 import { listBranches } from "../github/branches.js";
-import { Rejection, TransientError } from "../github/errors.js";
+import { NO_PERMISSION, Rejection, TransientError } from "../github/errors.js";
 import type { Repository } from "../github/repository.js";
 import { LimitExceeded } from "../merge/limits.js";
 import { clip } from "../report/markdown.js";
@@ -15,8 +15,6 @@ const REASONS: [RegExp, RefusalReason][] = [
   [/verified signatures/i, "unsigned"],
   [/rule violations|protected branch/i, "ruleset"],
 ];
-
-const NO_PERMISSION = /not accessible by/i;
 
 /** The refusal that an error amounts to. Undefined for what a retry may mend. */
 export function refusalFor(error: unknown): Refusal | undefined {

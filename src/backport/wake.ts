@@ -2,6 +2,7 @@ import type { PullSummary } from "../github/pull-summary.js";
 import type { Row } from "../report/status.js";
 import type { Pass } from "./pass.js";
 import { sourcesOf } from "./recognise.js";
+import type { Settlement } from "./targets.js";
 
 // A pass changes only its own pull request's comment, so it asks for passes over the others.
 
@@ -18,17 +19,13 @@ export async function wakeSources(pass: Pass): Promise<void> {
  */
 export async function wakeDependents(
   pass: Pass,
-  backports: PullSummary[],
+  { rows, backports }: Settlement,
   reported: Row[],
 ): Promise<void> {
   const { pull } = pass;
-  const isReported = ({ number, state }: PullSummary): boolean =>
-    reported.some(
-      ({ outcome, replaced }) =>
-        replaced.includes(number) ||
-        (outcome.kind === "backport" && outcome.pull === number && outcome.state === state),
-    );
-  if (backports.every(isReported)) return;
+  // Without a comment to compare with, a backport made by hand may always be news.
+  const isUnreported = rows.length === 0 && backports.length > 0;
+  if (!isUnreported && statesOf(rows) === statesOf(reported)) return;
 
   // Only later ones, so that two pull requests never wake each other in turn.
   const mergedAt = ({ closedAt = "" }: PullSummary): number => Date.parse(closedAt);
@@ -38,4 +35,10 @@ export async function wakeDependents(
   for (const number of new Set(dependents.slice(-MAX_WOKEN).map((other) => other.number))) {
     await pass.enqueue(number);
   }
+}
+
+function statesOf(rows: Row[]): string {
+  return rows
+    .flatMap(({ outcome }) => (outcome.kind === "backport" ? [outcome.pull, outcome.state] : []))
+    .join();
 }

@@ -7,7 +7,7 @@ import {
   graphqlErrors,
   type ResponseHeaders,
 } from "./classify.js";
-import { isRejection, RateLimitError, TransientError } from "./errors.js";
+import { isRejection, NO_PERMISSION, RateLimitError, TransientError } from "./errors.js";
 
 /** The part of an Octokit that we use, so that any flavour of it will do. */
 export interface OctokitLike {
@@ -151,7 +151,7 @@ export class Api {
       } catch (error) {
         if (error instanceof RateLimitError) {
           if (!(await this.#hooks.onRateLimit?.(error))) throw error;
-        } else if (isRejection(error, 401) && renewToken) {
+        } else if (renewToken && mayBeStaleToken(error, effect)) {
           await renewToken().catch((failure: unknown) => {
             throw classifyHttpFailure(failure);
           });
@@ -164,6 +164,11 @@ export class Api {
       }
     }
   }
+}
+
+/** A token expires, and never gains a permission that was granted after it was made. */
+function mayBeStaleToken(error: unknown, effect: Effect): boolean {
+  return isRejection(error, 401) || (effect !== "read" && isRejection(error, NO_PERMISSION));
 }
 
 /** Octokit hands over a body that was cut short as an empty string, so this may pass too. */

@@ -37,6 +37,9 @@ export class Rejection extends Error {
   }
 }
 
+/** GitHub's words for any permission that a token lacks. */
+export const NO_PERMISSION = /not accessible by/i;
+
 export function isRejection(error: unknown, reason: RegExp | number): error is Rejection {
   if (!(error instanceof Rejection)) return false;
   return typeof reason === "number" ? error.status === reason : reason.test(error.message);

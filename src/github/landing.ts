@@ -26,9 +26,19 @@ export const LANDING_FRAGMENTS = `${COMMIT_FRAGMENT}
 fragment landing on PullRequest {
   number mergedAt baseRefName headRefOid
   commitCount: commits(first: 1) { totalCount }
-  mergeCommit { ...commit ${MERGED_PULLS} }
-  mergeParents: mergeCommit { parents(first: 2) { nodes { ...commit ${MERGED_PULLS} } } }
+  mergeCommit { ...landed }
+  mergeEvents: timelineItems(first: 1, itemTypes: [MERGED_EVENT]) {
+    nodes { ... on MergedEvent { commit { ...landed } } }
+  }
+}
+fragment landed on Commit {
+  ...commit ${MERGED_PULLS}
+  mergeParents: parents(first: 2) { nodes { ...commit ${MERGED_PULLS} } }
 }`;
+
+const landedCommit = attributedCommit
+  .and(z.object({ mergeParents: nodes(attributedCommit) }))
+  .nullable();
 
 export const landingFields = z.object({
   number: z.number(),
@@ -36,21 +46,22 @@ export const landingFields = z.object({
   baseRefName: z.string(),
   headRefOid: sha,
   commitCount: count,
-  mergeCommit: attributedCommit.nullable(),
-  mergeParents: z.object({ parents: nodes(attributedCommit) }).nullable(),
+  mergeCommit: landedCommit,
+  mergeEvents: nodes(z.object({ commit: landedCommit })),
 });
 
 /** Undefined for a pull request that has not merged. */
 export function toLanding(pull: z.infer<typeof landingFields>): Landing | undefined {
   if (!pull.mergedAt) return undefined;
+  const landed = pull.mergeCommit ?? pull.mergeEvents[0]?.commit ?? undefined;
   return {
     number: pull.number,
     mergedAt: pull.mergedAt,
     base: pull.baseRefName,
     head: pull.headRefOid,
     commitCount: pull.commitCount,
-    mergeCommit: pull.mergeCommit ?? undefined,
-    mergeParents: pull.mergeParents?.parents ?? [],
+    mergeCommit: landed,
+    mergeParents: landed?.mergeParents ?? [],
   };
 }
 

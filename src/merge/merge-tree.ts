@@ -1,4 +1,4 @@
-import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
+import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type ConflictedFile, LABEL, parseMergeOutput } from "./conflicts.js";
 import { runGit } from "./git.js";
@@ -27,16 +27,15 @@ export async function mergeTree(
   trees: Sides<Sha>,
   { attributes, unread = [], conflictStyle = "merge" }: MergeTreeOptions,
 ): Promise<MergeTreeResult> {
-  const gitDirectory = await mkdtemp(join(store.folder, "merge-"));
+  const gitDirectory = mkdtempSync(join(store.folder, "merge-"));
   const workTree = join(gitDirectory, "work");
   const replacements = [...unread].map((id) => `${EMPTY_TREE} refs/replace/${id}\n`);
-  const [branches] = await Promise.all([
-    makeBranches(store, trees),
-    mkdir(join(gitDirectory, "refs")),
-    writeFile(join(gitDirectory, "HEAD"), "ref: refs/heads/unborn\n"),
-    mkdir(workTree).then(() => checkOutAttributes(store, attributes, workTree)),
-  ]);
-  await writeFile(join(gitDirectory, "packed-refs"), [...branches, ...replacements].join(""));
+  const refs = [...(await makeBranches(store, trees)), ...replacements];
+  mkdirSync(join(gitDirectory, "refs"));
+  writeFileSync(join(gitDirectory, "packed-refs"), refs.join(""));
+  writeFileSync(join(gitDirectory, "HEAD"), "ref: refs/heads/unborn\n");
+  mkdirSync(workTree);
+  await checkOutAttributes(store, attributes, workTree);
 
   const settings = ["-c", `merge.conflictStyle=${conflictStyle}`, "-c", "core.compression=0"];
   const { status, stdout, stderr } = await runGit(
@@ -78,8 +77,8 @@ async function checkOutAttributes(
   await Promise.all(
     files.map(async ([path, entry]) => {
       const content = await store.blob(entry);
-      await mkdir(encodePath(join(workTree, parentOf(path))), { recursive: true });
-      await writeFile(encodePath(join(workTree, path)), content);
+      mkdirSync(encodePath(join(workTree, parentOf(path))), { recursive: true });
+      writeFileSync(encodePath(join(workTree, path)), content);
     }),
   );
 }

@@ -16,6 +16,9 @@ export interface Merge {
 
 const MAX_RUNS = 100;
 
+/** A store makes each merge once: a draft repeats the pick, and must not search for renames anew. */
+const finished = new WeakMap<object, Map<string, Merge>>();
+
 /**
  * Applies the step from `base` to `change` onto `target`, as `git cherry-pick` does.
  *
@@ -23,6 +26,23 @@ const MAX_RUNS = 100;
  * read more whenever it stops: a wrong guess costs time, and never changes the result.
  */
 export async function merge(store: Store, trees: Sides<Sha>): Promise<Merge> {
+  // Where two sides are the same tree, there is nothing for git to work out.
+  if (trees.base === trees.target) return untouched(trees.change);
+  if (trees.base === trees.change || trees.target === trees.change) return untouched(trees.target);
+
+  const merges = finished.get(store.identity) ?? new Map<string, Merge>();
+  finished.set(store.identity, merges);
+  const key = `${trees.base} ${trees.target} ${trees.change}`;
+  const result = merges.get(key) ?? (await runUntilComplete(store, trees));
+  merges.set(key, result);
+  return result;
+}
+
+function untouched(tree: Sha): Merge {
+  return { tree, conflicts: [], renamesCutShort: false };
+}
+
+async function runUntilComplete(store: Store, trees: Sides<Sha>): Promise<Merge> {
   const supply = new Supply(store, trees);
   await supply.readLikely();
 

@@ -1,6 +1,5 @@
 import { cherryPick } from "./cherry-pick.js";
 import type { Commit } from "./commit.js";
-import { BudgetSpent } from "./limits.js";
 import { asFile, EMPTY_TREE, type Entry, isRegularFile, type Sha } from "./objects.js";
 import type { Store } from "./store.js";
 import { editTree, entryAt } from "./trees.js";
@@ -17,25 +16,52 @@ export interface PrerequisiteSearch {
   change: readonly Commit[];
   target: Sha;
   paths: string[];
+  /** The search gives up when more than this many seem needed. */
+  most: number;
 }
-
-const MAX_PICKS = 200;
 
 /**
  * The few candidates after which the change applies, as far as `paths` go. Looking at those files
  * alone makes each try free of requests; the answer is a guess until the whole trees agree.
+ *
+ * It goes back in time from the change's parent, reverting one candidate after another. One is
+ * needed when the change, after those needed so far, stops applying without it.
  */
 export async function guessPrerequisites(
   store: Store,
-  search: PrerequisiteSearch,
+  whole: PrerequisiteSearch,
 ): Promise<number[] | undefined> {
-  const replay = await replayer(store, search);
-  const all = search.candidates.map(({ pull }) => pull);
-  for (const pull of all.toReversed()) {
-    if (await replay([pull])) return [pull];
+  const { candidates, change, target, most } = await narrowSearch(store, whole);
+  const pick = async (commits: readonly Commit[], onto: Sha): Promise<Sha | undefined> => {
+    const result = await cherryPick(store, commits, onto);
+    return result.kind === "clean" ? result.tree : undefined;
+  };
+  /** Passes over those that do not apply or change nothing, and gives the rest if they suffice. */
+  const tryOnTarget = async (some: Candidate[]): Promise<Candidate[] | undefined> => {
+    const used: Candidate[] = [];
+    let tree = target;
+    for (const candidate of some) {
+      const next = (await pick(candidate.commits, tree)) ?? tree;
+      if (next !== tree) used.push(candidate);
+      tree = next;
+    }
+    return used.length > 0 && (await pick(change, tree)) ? used : undefined;
+  };
+
+  const needed: Candidate[] = [];
+  let past = change[0]?.parentTree ?? EMPTY_TREE;
+  for (const candidate of candidates.toReversed()) {
+    const earlier = await pick(candidate.commits.map(inverse).reverse(), past);
+    past = earlier ?? past;
+    const stack = [...needed.flatMap(({ commits }) => commits), ...change];
+    if (earlier && (await pick(stack, past))) continue;
+
+    needed.unshift(candidate);
+    const enough = await tryOnTarget(needed);
+    if (enough) return (await dropUnneeded(enough, tryOnTarget)).map(({ pull }) => pull);
+    if (needed.length === most) break;
   }
-  const needed = await replay(all);
-  return needed && dropUnneeded(needed, replay);
+  return undefined;
 }
 
 /**
@@ -54,59 +80,35 @@ export async function dropUnneeded<T>(
   return items;
 }
 
-/** Gives a function that picks those of some pull requests that apply, and then the change. */
-async function replayer(
-  store: Store,
-  { candidates, change, target, paths }: PrerequisiteSearch,
-): Promise<(pulls: number[]) => Promise<number[] | undefined>> {
-  const narrow = (commits: readonly Commit[]): Promise<Commit[]> =>
-    Promise.all(commits.map((commit) => narrowCommit(store, commit, paths)));
-  const [start, changeCommits, steps] = await Promise.all([
-    narrowTree(store, target, paths),
-    narrow(change),
-    Promise.all(
-      candidates.map(async ({ pull, commits }) => [pull, await narrow(commits)] as const),
-    ),
-  ]);
-  const commitsOf = new Map(steps);
-
-  const results = new Map<string, Sha | undefined>();
-  const pick = async (commits: Commit[], onto: Sha): Promise<Sha | undefined> => {
-    const key = `${commits[0]?.id} ${onto}`;
-    if (!results.has(key)) {
-      if (results.size >= MAX_PICKS) throw new BudgetSpent();
-      const result = await cherryPick(store, commits, onto);
-      results.set(key, result.kind === "clean" ? result.tree : undefined);
-    }
-    return results.get(key);
-  };
-
-  return async (pulls) => {
-    const used: number[] = [];
-    let tree = start;
-    for (const pull of pulls) {
-      const next = (await pick(commitsOf.get(pull) ?? [], tree)) ?? tree;
-      if (next !== tree) used.push(pull);
-      tree = next;
-    }
-    return used.length > 0 && (await pick(changeCommits, tree)) ? used : undefined;
-  };
+function inverse(commit: Commit): Commit {
+  return { ...commit, tree: commit.parentTree, parentTree: commit.tree };
 }
 
-async function narrowCommit(store: Store, commit: Commit, paths: string[]): Promise<Commit> {
-  const [tree, parentTree] = await Promise.all([
-    narrowTree(store, commit.tree, paths),
-    narrowTree(store, commit.parentTree, paths),
-  ]);
-  return { ...commit, tree, parentTree };
-}
-
-/** A tree of those paths alone. Their blobs are read now, while reads can share requests. */
-async function narrowTree(store: Store, tree: Sha, paths: string[]): Promise<Sha> {
-  const files = paths.map(async (path): Promise<[string, Entry | undefined]> => {
-    const entry = asFile(await entryAt(store, tree, path));
-    if (entry && isRegularFile(entry)) await store.load(entry);
-    return [path, entry];
+/** The same search on trees that hold only its paths. All are read at once, to share requests. */
+async function narrowSearch(store: Store, search: PrerequisiteSearch): Promise<PrerequisiteSearch> {
+  const narrowTree = async (tree: Sha): Promise<Sha> => {
+    const files = search.paths.map(async (path): Promise<[string, Entry | undefined]> => {
+      const entry = asFile(await entryAt(store, tree, path));
+      if (entry && isRegularFile(entry)) await store.load(entry);
+      return [path, entry];
+    });
+    return editTree(store, EMPTY_TREE, new Map(await Promise.all(files)));
+  };
+  const narrowCommit = async (commit: Commit): Promise<Commit> => {
+    const [tree, parentTree] = await Promise.all([
+      narrowTree(commit.tree),
+      narrowTree(commit.parentTree),
+    ]);
+    return { ...commit, tree, parentTree };
+  };
+  const narrowCandidate = async ({ pull, commits }: Candidate): Promise<Candidate> => ({
+    pull,
+    commits: await Promise.all(commits.map(narrowCommit)),
   });
-  return editTree(store, EMPTY_TREE, new Map(await Promise.all(files)));
+  const [target, change, candidates] = await Promise.all([
+    narrowTree(search.target),
+    Promise.all(search.change.map(narrowCommit)),
+    Promise.all(search.candidates.map(narrowCandidate)),
+  ]);
+  return { ...search, target, change, candidates };
 }

@@ -60,6 +60,11 @@ export class Store {
     this.#source = source;
   }
 
+  /** The same for every view of one store. */
+  get identity(): object {
+    return this.#scratch;
+  }
+
   get folder(): string {
     return this.#scratch.folder;
   }
@@ -94,36 +99,30 @@ export class Store {
 
   async tree(id: Sha): Promise<Entries> {
     const entries =
-      this.#scratch.trees.get(id) ?? (await this.#mergedTree(id)) ?? (await this.#fetchTree(id));
+      this.#scratch.trees.get(id) ?? this.#mergedTree(id) ?? (await this.#fetchTree(id));
     this.#scratch.trees.set(id, entries);
     return entries;
   }
 
   async blob(entry: Entry): Promise<Buffer> {
-    const bytes = this.#isOnlyInSource(entry.id)
-      ? undefined
-      : await this.#scratch.objects.read(entry.id);
-    return bytes ?? this.#fetchBlob(entry);
+    return this.#scratch.objects.read(entry.id) ?? this.#fetchBlob(entry);
   }
 
   /** Puts a blob on disk without keeping it in memory. */
   async load(entry: Entry): Promise<void> {
-    if (!this.has(entry.id)) await this.blob(entry);
+    if (this.has(entry.id)) return;
+    this.#scratch.objects.write(entry.id, "blob", await this.blob(entry));
   }
 
   async write(type: ObjectType, bytes: Buffer): Promise<Sha> {
     const id = hashObject(type, bytes);
-    await this.#scratch.objects.write(id, type, bytes);
+    this.#scratch.objects.write(id, type, bytes);
     return id;
   }
 
-  /** Spares a look at the disk, which would also scatter reads that could share a request. */
-  #isOnlyInSource(id: Sha): boolean {
-    return this.#scratch.listed.has(id) && !this.has(id);
-  }
-
-  async #mergedTree(id: Sha): Promise<Entries | undefined> {
-    const bytes = this.#isOnlyInSource(id) ? undefined : await this.#scratch.objects.read(id);
+  #mergedTree(id: Sha): Entries | undefined {
+    // A tree that the source lists is read from there even if git made it too, for its sizes.
+    const bytes = this.listedInSource(id) ? undefined : this.#scratch.objects.read(id);
     if (!bytes) return undefined;
     const entries = parseTree(bytes);
     for (const entry of entries.values()) entry.size = this.listedInSource(entry.id)?.size;
@@ -133,7 +132,7 @@ export class Store {
   async #fetchTree(id: Sha): Promise<Entries> {
     const { entries, bytes } = await this.#source.readTree(id);
     for (const entry of entries.values()) this.#scratch.listed.set(entry.id, entry);
-    await this.#scratch.objects.write(id, "tree", bytes);
+    this.#scratch.objects.write(id, "tree", bytes);
     return entries;
   }
 
@@ -141,7 +140,7 @@ export class Store {
     const size = entry.size ?? this.listedInSource(entry.id)?.size;
     this.#admit(size ?? 0);
     const bytes = await this.#source.readBlob({ ...entry, size });
-    await this.#scratch.objects.write(entry.id, "blob", bytes);
+    this.#scratch.objects.write(entry.id, "blob", bytes);
     return bytes;
   }
 

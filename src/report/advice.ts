@@ -4,6 +4,8 @@ import type { Cause, ConflictOutcome } from "./outcome.js";
 
 // What to say about a conflict: why it is there, and the one step that gets past it.
 
+const SHORT_PROOF = 3;
+
 export function command(targets: string[], prerequisites: number[] = [], draft = false): string {
   return code(formatCommand({ kind: "backport", targets, prerequisites, draft }));
 }
@@ -18,6 +20,9 @@ export function awaitedBy({ prerequisites }: Cause): number[] {
 }
 
 export function describeCause(cause: Cause, target: string): string | undefined {
+  if (cause.isInHistory) {
+    return `${code(target)} has this commit in its history and has changed those lines since, so it may need no backport.`;
+  }
   if (cause.prerequisites.length > 0) {
     return `It applies cleanly after ${pullLinks(prerequisitesOf(cause))}.`;
   }
@@ -29,15 +34,20 @@ export function describeCause(cause: Cause, target: string): string | undefined 
   return `Unproven cause: these lines were last changed by ${suspects.join(", and by ")}.`;
 }
 
-/** The best way on, as the end of a sentence that starts with "comment". */
-export function nextStep(conflict: ConflictOutcome, target: string): string {
-  const { cause, included, unsettled } = conflict;
-  const prerequisites = prerequisitesOf(cause);
-  const together = `${command([target], prerequisites)} to backport them together`;
-  const draft = command([target], included, true);
-  if (unsettled > 0) {
-    return prerequisites.length > 0 ? together : `${draft} to get a draft to finish`;
-  }
-  const proposal = `${draft} to open the proposed resolution as a draft`;
-  return prerequisites.length > 0 ? `${together}, or ${proposal}` : proposal;
+/** A long chain of prerequisites brings more to a release branch than a fix should. */
+export function hasShortProof({ prerequisites }: Cause): boolean {
+  return prerequisites.length > 0 && prerequisites.length <= SHORT_PROOF;
+}
+
+/** The ways on, the best first, each as the end of a sentence that starts with "comment". */
+export function nextSteps(
+  { cause, included, unsettled }: ConflictOutcome,
+  target: string,
+): string[] {
+  const result =
+    unsettled > 0 ? "get a draft to finish" : "open the proposed resolution as a draft";
+  const draft = `${command([target], included, true)} to ${result}`;
+  if (cause.prerequisites.length === 0) return [draft];
+  const together = `${command([target], prerequisitesOf(cause))} to backport them together`;
+  return hasShortProof(cause) ? [together, draft] : [draft, together];
 }

@@ -90,5 +90,7 @@ function result(
   title: string,
   summary: string,
 ): CheckResult {
-  return { conclusion, title, summary: clip(summary, MAX_TEXT_LENGTH) };
+  // To be safe, a check's limit is taken to be in bytes.
+  const { read } = new TextEncoder().encodeInto(summary, new Uint8Array(MAX_TEXT_LENGTH));
+  return { conclusion, title, summary: clip(summary, read) };
 }

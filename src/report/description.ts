@@ -3,11 +3,11 @@ import { slot } from "../config/placeholders.js";
 import { fillTemplate, type Placeholders } from "../config/template.js";
 import { MAX_TEXT_LENGTH } from "./comment.js";
 import { DETAILS, trimFiles } from "./file-reports.js";
-import { describeKind, describeMethods, renderFiles } from "./files.js";
+import { describeKind, describeMethods, describeSibling, renderFiles } from "./files.js";
 import { bullets, clip, code, folded, listed, paragraphs, pullLinks } from "./markdown.js";
 import { type MarkerFormat, writeMarker } from "./marker.js";
 import { silence, silenceAll } from "./mentions.js";
-import type { FileReport } from "./outcome.js";
+import type { FileReport, SiblingReport } from "./outcome.js";
 import { RENAMES_CUT_SHORT } from "./row.js";
 
 const MAX_TITLE_LENGTH = 256;
@@ -42,7 +42,7 @@ export const BACKPORT_MARKER: MarkerFormat<BackportFacts> = {
 export interface Contents {
   facts: BackportFacts;
   leftOut: string[];
-  draft?: { files: FileReport[]; sibling: number | undefined; renamesCutShort: boolean };
+  draft?: { files: FileReport[]; sibling: SiblingReport | undefined; renamesCutShort: boolean };
 }
 
 export function renderTitle(template: string, values: Placeholders): string {
@@ -81,7 +81,8 @@ function withTitle(values: Placeholders): Placeholders {
 
 function renderNotes({ facts, leftOut, draft }: Contents, target: string): string {
   const general = paragraphs(
-    facts.included.length > 0 && `It also holds ${pullLinks(facts.included)}, which come first.`,
+    facts.included.length > 0 &&
+      `It also holds ${pullLinks(facts.included)}, ahead of #${facts.source}.`,
     leftOut.length > 0 &&
       `Left out by \`skip_on_conflict\`: the changes to ${listed(leftOut.map(code), LEFT_OUT_SHOWN)}. ${code(target)} keeps its own version.`,
   );
@@ -92,7 +93,7 @@ function renderNotes({ facts, leftOut, draft }: Contents, target: string): strin
     const shown = trimFiles(draft.files, detail);
     notes = paragraphs(
       renderTasks(shown, facts.draft?.unsettled ?? 0, target),
-      draft.sibling !== undefined && `The proposal draws on #${draft.sibling}.`,
+      draft.sibling && describeSibling(draft.sibling),
       draft.renamesCutShort && RENAMES_CUT_SHORT,
       folded(
         target,

@@ -1,6 +1,6 @@
 import { METHODS } from "../merge/proposals/methods.js";
-import { code, counted, fence, paragraphs, plain } from "./markdown.js";
-import type { FileReport, HunkReport } from "./outcome.js";
+import { code, counted, fence, listed, paragraphs, plain } from "./markdown.js";
+import type { FileReport, HunkReport, SiblingReport } from "./outcome.js";
 
 const MEANING: Record<string, string> = {
   content: "both sides changed the same lines",
@@ -28,6 +28,13 @@ export function describeKind({ kind, absentFrom }: FileReport, target: string): 
   return absentFrom === "change"
     ? `${kind}: the change deletes it, and ${code(target)} has other content in it`
     : `${kind}: the change edits it, and ${code(target)} does not have it`;
+}
+
+export function describeSibling({ pull, alsoDiffers, alsoDiffersCount }: SiblingReport): string {
+  const origin = `The proposal draws on #${pull}.`;
+  if (alsoDiffersCount === 0) return origin;
+  const paths = listed(alsoDiffers.map(code), alsoDiffers.length, alsoDiffersCount);
+  return `${origin} Outside the conflicts, that also differs from the source in ${paths}, so review those too.`;
 }
 
 export function describeMethods(methods: string[]): string {

@@ -1,4 +1,4 @@
-import { awaitedBy, command, nextStep, prerequisitesOf } from "./advice.js";
+import { awaitedBy, command, hasShortProof, nextSteps, prerequisitesOf } from "./advice.js";
 import { code, listed, pullLinks } from "./markdown.js";
 import type { BackportOutcome, ConflictOutcome, Outcome } from "./outcome.js";
 import { explainRefusal } from "./refusals.js";
@@ -30,16 +30,17 @@ function forConflicts(conflicts: RowOf<ConflictOutcome>[]): string | undefined {
   if (!first) return undefined;
   const targets = conflicts.map(({ target }) => target);
   const problem = `This conflicts on ${names(targets)}`;
-  const isPlain = ({ outcome }: RowOf<ConflictOutcome>): boolean =>
-    outcome.included.length === 0 && outcome.cause.prerequisites.length === 0;
-  if (conflicts.length > 1 && conflicts.every(isPlain)) {
+  const proven = conflicts.find(({ outcome }) => hasShortProof(outcome.cause));
+  if (proven) {
+    const { outcome, target } = proven;
+    const needed = prerequisitesOf(outcome.cause);
+    const where = conflicts.length > 1 ? ` on ${code(target)}` : "";
+    return `**Comment ${command([target], needed)}.** ${problem}, but applies cleanly${where} after ${pullLinks(needed)}.`;
+  }
+  if (conflicts.length > 1 && conflicts.every(({ outcome }) => outcome.included.length === 0)) {
     return `**Comment ${command(targets, [], true)} to get a draft for each branch.** ${problem}. Once one is merged, the bot proposes its resolution for the others.`;
   }
-  const best = conflicts.find(({ outcome }) => outcome.cause.prerequisites.length > 0) ?? first;
-  const needed = prerequisitesOf(best.outcome.cause);
-  const onBranch = conflicts.length > 1 ? `, and on ${code(best.target)} it` : ", and";
-  const reason = needed.length > 0 ? `${onBranch} applies cleanly after ${pullLinks(needed)}` : "";
-  return `**Comment ${nextStep(best.outcome, best.target)}.** ${problem}${reason}.`;
+  return `**Comment ${nextSteps(first.outcome, first.target)[0]}.** ${problem}.`;
 }
 
 function forRefusals(rows: Row[]): string | undefined {

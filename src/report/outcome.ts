@@ -37,6 +37,15 @@ const cause = z.object({
   /** Unproven: who last changed the conflicting lines, on each side. */
   lacking: z.array(z.number()),
   onTarget: z.array(z.number()),
+  /** The target's history holds the very commit. */
+  isInHistory: z.boolean().optional(),
+});
+
+const siblingReport = z.object({
+  pull: z.number(),
+  /** Where it departs from the source beyond the conflicts: the first paths, and how many. */
+  alsoDiffers: z.array(z.string()),
+  alsoDiffersCount: z.number(),
 });
 
 const conflict = z.object({
@@ -47,7 +56,7 @@ const conflict = z.object({
   fileCount: z.number(),
   /** How many of the files have no proposal. */
   unsettled: z.number(),
-  sibling: z.number().optional(),
+  sibling: siblingReport.optional(),
   renamesCutShort: z.boolean(),
   /** The pull requests that were asked for with `--with`. */
   included: z.array(z.number()),
@@ -116,6 +125,7 @@ export type ConflictOutcome = z.infer<typeof conflict>;
 export type Refusal = z.infer<typeof refused>;
 export type RefusalReason = Refusal["reason"];
 export type Cause = z.infer<typeof cause>;
+export type SiblingReport = z.infer<typeof siblingReport>;
 export type Recipe = z.infer<typeof recipe>;
 export type FileReport = z.infer<typeof fileReport>;
 export type HunkReport = z.infer<typeof hunkReport>;

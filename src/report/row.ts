@@ -1,5 +1,5 @@
-import { awaitedBy, command, describeCause, nextStep } from "./advice.js";
-import { renderFiles } from "./files.js";
+import { awaitedBy, command, describeCause, nextSteps } from "./advice.js";
+import { describeSibling, renderFiles } from "./files.js";
 import { renderManual, type Source } from "./manual.js";
 import { code, counted, folded, listed, paragraphs, plain, pullLinks } from "./markdown.js";
 import type { BackportOutcome, Cause, ConflictOutcome } from "./outcome.js";
@@ -45,7 +45,7 @@ export function renderDetails({ target, outcome }: Row, source: Source): string 
   const about = unsettled === 0 ? "the conflict, a proposal" : "the conflict";
   const body = paragraphs(
     `Git stops at ${commit.id} ${code(commit.subject)}.`,
-    sibling !== undefined && `The proposal draws on #${sibling}.`,
+    sibling && describeSibling(sibling),
     renderFiles(files, fileCount, target),
     renderManual(recipe, target, source, true),
   );
@@ -82,7 +82,7 @@ function describeConflict(conflict: ConflictOutcome, target: string): string {
     conflict.renamesCutShort && RENAMES_CUT_SHORT,
     describeCause(conflict.cause, target),
     wait,
-    `${wait ? "Or comment" : "Comment"} ${nextStep(conflict, target)}.`,
+    `${wait ? "Or comment" : "Comment"} ${nextSteps(conflict, target).join(", or ")}.`,
   );
 }
 

@@ -4,6 +4,8 @@ import { join } from "node:path";
 import { pino } from "pino";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { parseEnvironment, startServer } from "../../src/app/index.js";
+import { readMarker } from "../../src/report/marker.js";
+import { STATUS_MARKER } from "../../src/report/status.js";
 import { Sandbox } from "../../src/sandbox/index.js";
 import { watchSchemas } from "./schemas.js";
 
@@ -31,7 +33,11 @@ export function useBot({ env = {}, tuning = {}, sandbox: options = {} } = {}) {
       ...{ PORT: "0", DATA_DIR: dataDir, WRITES_PER_MINUTE: "0", WRITES_PER_HOUR: "0", ...env },
     });
     const log = pino({ level: "info" }, { write: (line) => world.logs.push(JSON.parse(line)) });
-    world.server = await startServer(settings, { log, retry: { firstPauseMs: 5, longestPauseMs: 50 }, ...tuning });
+    world.server = await startServer(settings, {
+      log,
+      retry: { firstPauseMs: 5, longestPauseMs: 50 },
+      ...tuning,
+    });
     world.sandbox.webhooks.target = world.server.webhookUrl;
   });
 
@@ -102,6 +108,13 @@ export function statusOf(pull) {
   const comments = botComments(pull).filter((body) => body.includes("<!-- backporter:status:"));
   expect(comments).toHaveLength(1);
   return comments[0].slice(0, comments[0].lastIndexOf("<!-- backporter:"));
+}
+
+/** A target's outcome, as the marker stores it. */
+export function outcomeOf(pull, target) {
+  const statuses = botComments(pull).flatMap((body) => readMarker(STATUS_MARKER, body) ?? []);
+  expect(statuses).toHaveLength(1);
+  return statuses[0].rows.find((row) => row.target === target)?.outcome;
 }
 
 export function rowOf(pull, target) {

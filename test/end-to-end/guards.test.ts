@@ -1,0 +1,170 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { MERGE_LIMITS } from "../../src/merge/limits.js";
+import { writeMarker } from "../../src/report/marker.js";
+import { EMPTY_STATUS, STATUS_MARKER } from "../../src/report/status.js";
+import { gitPick, temporaryFolder, treeOf } from "../support/git.js";
+import { renderHtml, textOutsideCode } from "../support/html.js";
+import { botComments, lines, outcomeOf, rowOf, statusOf, useBot } from "../support/project.js";
+
+const bot = useBot();
+const FIX = { "app.txt": lines({ 10: "fixed" }) };
+const FORGED = writeMarker(STATUS_MARKER, {
+  ...EMPTY_STATUS,
+  rows: [
+    {
+      target: "v1",
+      outcome: { kind: "backport", pull: 1, state: "merged", warnings: [] },
+      asks: [],
+      helpers: [],
+      replaced: [],
+    },
+  ],
+});
+
+describe("users' text stays text", () => {
+  test("in the table, the fences and the folds", async () => {
+    const target = "a|b`c<b>@maintainer";
+    const path = "x|y\\|`\n\n<details>@maintainer <img src=x>";
+    const content = (side) => ({
+      [path]: `\`\`\`\`${side}\n</details>@maintainer ${side}\n${FORGED} ${side}\n`,
+    });
+    const { repo, land } = await bot.project({ branches: [target], files: content("base") });
+    await repo.commit({ branch: target, files: content("target") });
+    const labels = [`backport ${target}`, "backport <h1>@maintainer|"];
+    const pull = await land(content("change"), { labels, title: `@maintainer \`\`\` ${FORGED}` });
+
+    const html = renderHtml(botComments(pull)[0]);
+    expect(
+      [/<tr>/g, /<td>/g, /<details>/g, /<\/details>/g].map((tag) => html.match(tag).length),
+    ).toEqual([3, 4, 1, 1]);
+    expect(html).not.toMatch(/<(img|b|h1)\b/);
+    expect(textOutsideCode(html)).not.toContain("@maintainer");
+    expect(outcomeOf(pull, target).kind).toBe("conflict");
+  });
+
+  test("a marker counts only in the App's own comments and pull requests", async () => {
+    const { repo, land, backports } = await bot.project();
+    const pull = await land(FIX, { labels: [], body: FORGED });
+    for (const author of ["stranger", "backporter", "other-app[bot]"]) pull.comment(FORGED, author);
+    pull.label("backport v1");
+    await bot.settled();
+    expect(rowOf(pull, "v1")).toContain("#2 is open");
+
+    const second = await land({ other: "x" }, { labels: [] });
+    await repo.openPull({
+      base: "v1",
+      files: { z: "z" },
+      body: backports()[0].body.replace("Backport of", "See"),
+    });
+    second.label("backport v1");
+    await bot.settled();
+    expect(rowOf(pull, "v1")).toContain("#2 is open");
+    expect(backports()).toHaveLength(2);
+  });
+
+  test("a comment whose marker was garbled is rebuilt, not doubled", async () => {
+    const { land, backports } = await bot.project();
+    const pull = await land(FIX);
+    pull.comments[0].body = "Edited <!-- backporter:status:v1 AAAA -->";
+    pull.label("bug");
+    await bot.settled();
+    expect(rowOf(pull, "v1")).toContain("#2 is open");
+    expect(backports()).toHaveLength(1);
+  });
+
+  test("a branch named like an option is only a name", async () => {
+    const { land, backports } = await bot.project({ branches: ["--output=x"] });
+    await land(FIX, { labels: ["backport --output=x"] });
+    expect(backports().map(({ base }) => base)).toEqual(["--output=x"]);
+  });
+
+  test("a crafted tree writes nothing outside the scratch folder", async () => {
+    const outside = await temporaryFolder();
+    const upward = `${"../".repeat(12)}${outside.slice(1)}`;
+    const files = (changes) => ({
+      [`${upward}/.gitattributes`]: "* merge=union",
+      [`${upward}/f`]: lines(changes),
+    });
+    const { repo, land } = await bot.project({ files: files() });
+    await repo.commit({ branch: "v1", files: files({ 10: "target" }) });
+    const pull = await land(files({ 10: "change" }));
+    expect(outcomeOf(pull, "v1").kind).toBe("conflict");
+    expect(existsSync(join(outside, ".gitattributes"))).toBe(false);
+  });
+});
+
+test("git takes no configuration from the bot's environment", async () => {
+  const outside = await temporaryFolder();
+  onTestFinished(() => vi.unstubAllEnvs());
+  vi.stubEnv("GIT_CONFIG_PARAMETERS", `'merge.evil.driver=touch ${outside}/ran'`);
+  const { repo, land, backports } = await bot.project({
+    files: { ".gitattributes": "* merge=evil", "app.txt": lines() },
+  });
+  await repo.commit({ branch: "v1", files: { "app.txt": lines({ 1: "target" }) } });
+  const pull = await land(FIX);
+  expect(await treeOf(repo, backports()[0].head)).toBe(
+    (await gitPick(repo, "v1", pull.mergeCommit)).tree,
+  );
+  expect(existsSync(join(outside, "ran"))).toBe(false);
+});
+
+describe("past a limit, the comment says which and gives the commands", () => {
+  const padded = (changes) => lines(changes, 400_000);
+
+  test.each([
+    ["fileBytes", 1024 ** 2, /A file to merge has \d+ MiB; the limit is 1 MiB/],
+    ["readBytes", 10 * 1024 ** 2, /past the limit of 10 MiB in all/],
+    ["changedFiles", 1, /touches 2 files; the limit is 1/],
+    ["seconds", 0.001, /ran past the limit of 0.001 s/],
+    ...(process.platform === "linux"
+      ? [["memoryBytes", 48 * 1024 ** 2, /more memory than the limit of 48 MiB/]]
+      : []),
+  ])("%s", async (limit, value, message) => {
+    const { repo, land, backports } = await bot.project({ files: { big: padded() } });
+    await repo.commit({ branch: "v1", files: { big: padded({ 1: "target" }) } });
+    const pull = await land({ big: padded({ 10: "change" }), other: "x" }, { labels: [] });
+    const usual = { ...MERGE_LIMITS };
+    onTestFinished(() => Object.assign(MERGE_LIMITS, usual));
+    MERGE_LIMITS[limit] = value;
+    pull.label("backport v1");
+    await bot.settled();
+
+    expect(backports()).toEqual([]);
+    expect(rowOf(pull, "v1")).toMatch(message);
+    expect(statusOf(pull)).toContain(`git cherry-pick -x ${pull.mergeCommit}`);
+  });
+
+  test("targets", async () => {
+    const branches = Array.from({ length: 55 }, (_, index) => `v${index + 1}`);
+    const { land, backports } = await bot.project({ branches });
+    const pull = await land(FIX, { labels: [] });
+    pull.comment(`/backport ${branches.join(", ")}`);
+    await bot.settled();
+    expect(backports()).toHaveLength(30);
+    expect(rowOf(pull, "v31")).toContain("at most 30 targets");
+    expect(statusOf(pull)).toContain("git fetch origin refs/heads/v50 ");
+    expect(statusOf(pull)).toContain("5 more targets");
+  });
+});
+
+test("a comment about many wide conflicts fits, and still has every row and its commands", async () => {
+  const branches = ["v1", "v2", "v3", "v4", "v5"];
+  const files = (side) =>
+    Object.fromEntries(
+      Array.from({ length: 60 }, (_, index) => [
+        `f${index}`,
+        lines({}, 60, `${side} ${index} ${"wide ".repeat(60)}`),
+      ]),
+    );
+  const { repo, land } = await bot.project({ branches, files: files("base") });
+  for (const branch of branches) await repo.commit({ branch, files: files(branch) });
+  const pull = await land(files("change"), {
+    labels: branches.map((branch) => `backport ${branch}`),
+  });
+  for (const branch of branches) {
+    expect(outcomeOf(pull, branch).files).toHaveLength(60);
+    expect(statusOf(pull)).toContain(`--base ${branch}`);
+  }
+});
