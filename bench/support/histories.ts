@@ -1,14 +1,21 @@
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { readGit } from "../../src/demo/git.js";
-import { type Graph, presentHistory, readGraph } from "../../src/demo/history.js";
+import {
+  dropConfiguration,
+  type Graph,
+  presentHistory,
+  readGraph,
+} from "../../src/demo/history.js";
 import { findGitDir, UsageError } from "../../src/demo/local-repository.js";
+import { borrowObjects } from "../../src/sandbox/git/bare.js";
 import type { Pull } from "../../src/sandbox/index.js";
 import { type Case, nameOf, readCases } from "./cases.js";
 import { shuffled } from "./figures.js";
 import { findCases, type Sampling } from "./find-cases.js";
-import { createJudge, type Judge } from "./judge.js";
+import { createJudge, git, type Judge } from "./judge.js";
 import type { Rig } from "./rig.js";
+import { scratchFolder } from "./scratch.js";
 
 /** A repository, and the backports to replay from it. */
 export interface History {
@@ -80,11 +87,19 @@ export async function loadHistory(
       );
     },
   );
-  const graph = await readGraph(
-    path,
-    cases.flatMap(({ source, onto }) => [source, onto]),
-  );
-  return { name: input.repo, path, cases, graph, judge };
+  const tips = cases.flatMap(({ source, onto }) => [source, onto]);
+  const indexed = await withIndex(path, tips);
+  return { name: input.repo, path: indexed, cases, graph: await readGraph(indexed, tips), judge };
+}
+
+/** The same objects with a commit graph, without which the sandbox spends its time on history. */
+async function withIndex(path: string, tips: string[]): Promise<string> {
+  const indexed = scratchFolder("index");
+  await git(indexed, ["init", "--quiet", "--bare"]);
+  await borrowObjects(indexed, path);
+  const args = ["commit-graph", "write", "--stdin-commits", "--changed-paths"];
+  await git(indexed, args, tips.join("\n"));
+  return indexed;
 }
 
 /** A new repository in which `source` has just merged. Gives its pull request. */
@@ -97,5 +112,7 @@ export async function stageSource(
   const repo = await rig.newRepository(path);
   await repo.setBranch(repo.defaultBranch, source);
   for (const [branch, tip] of Object.entries(targets)) await repo.setBranch(branch, tip);
-  return presentHistory(repo, graph, Object.keys(targets));
+  const pull = await presentHistory(repo, graph, Object.keys(targets));
+  await dropConfiguration(repo);
+  return pull;
 }

@@ -20,6 +20,9 @@ const ISOLATED = {
   GIT_COMMITTER_EMAIL: "bench@example.com",
 };
 
+/** An index entry's mode, id and stage, and the suffix of a file that git moved out of the way. */
+const AROUND_PATH = /^[^\t]*\t|~(HEAD|\w+ \(.*\))$/gs;
+
 /** Git with none of the user's configuration, for folders that a benchmark made. */
 export async function git(cwd: string, args: string[], input?: string): Promise<string> {
   const running = promisify(execFile)("git", args, { cwd, env: ISOLATED, maxBuffer: 1 << 28 });
@@ -48,7 +51,7 @@ async function pick(clone: string, commits: string[], onto: string): Promise<Ver
     return { tree: await git(clone, ["write-tree", "--missing-ok"]) };
   } catch {
     const unmerged = (await git(clone, ["ls-files", "--unmerged", "-z"])).split("\0").slice(0, -1);
-    const conflicts = [...new Set(unmerged.map((line) => line.slice(line.indexOf("\t") + 1)))];
+    const conflicts = [...new Set(unmerged.map((line) => line.replace(AROUND_PATH, "")))];
     return conflicts.length > 0 ? { conflicts } : undefined;
   }
 }

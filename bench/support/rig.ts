@@ -26,6 +26,8 @@ export interface Rig {
 export const NO_WRITE_BUDGET = { WRITES_PER_MINUTE: "0", WRITES_PER_HOUR: "0" };
 
 const PATIENCE_MS = 5 * 60_000;
+const POLL_MS = 20;
+const LONGEST_POLL_MS = 1000;
 
 export async function withRig<T>(options: RigOptions, use: (rig: Rig) => Promise<T>): Promise<T> {
   const { script, latencyMs = 0, replicas = 1 } = options;
@@ -60,8 +62,9 @@ function assemble(sandbox: Sandbox, bots: BotProcess[]): Rig {
   let deliveries = 0;
   let owners = 0;
   sandbox.webhooks.target = () => bots[deliveries++ % bots.length]?.webhookUrl ?? "";
-  // Replicas share their queue, so any one speaks for all.
-  const idle = async (): Promise<void> => bots[0]?.idle();
+  const idle = async (): Promise<void> => {
+    while (await isBusy(bots)) await quiet(sandbox);
+  };
   return {
     sandbox,
     bots,
@@ -73,4 +76,27 @@ function assemble(sandbox: Sandbox, bots: BotProcess[]): Rig {
         .splice(0)
         .filter(({ login, path }) => login !== undefined || path.endsWith("/access_tokens")),
   };
+}
+
+/** Replicas share their queue, so any one speaks for all. */
+async function isBusy([bot]: BotProcess[]): Promise<boolean> {
+  const counts = [...((await bot?.metrics()) ?? [])].filter(([name]) =>
+    name.includes("_queue_jobs{"),
+  );
+  return counts.length === 0 || counts.some(([, count]) => count > 0);
+}
+
+/** A question costs the server time, so the next waits for a comment, with which a job ends. */
+async function quiet({ requests }: Sandbox): Promise<void> {
+  for (let waited = 0; waited < LONGEST_POLL_MS; waited += POLL_MS) {
+    await sleep(POLL_MS);
+    const last = requests.log.at(-1);
+    if (
+      last?.kind === "write" &&
+      last.end &&
+      last.path.includes("/comments") &&
+      !last.path.endsWith("/reactions")
+    )
+      return;
+  }
 }

@@ -1,3 +1,4 @@
+import { CONFIG_PATHS } from "../config/locations.js";
 import type { Pull, Repository } from "../sandbox/index.js";
 import { isoSeconds } from "../sandbox/model/world.js";
 import { readGitLines } from "./git.js";
@@ -51,6 +52,14 @@ export function presentHistory(repo: Repository, graph: Graph, targets: string[]
   const source = landings.get(repo.oidOf(repo.defaultBranch));
   if (!source) throw new Error(`The history lacks the tip of ${repo.defaultBranch}`);
   return record(repo, { ...source, number: number + 1 });
+}
+
+/** A project's own configuration could ask for other labels, or name branches that are not here. */
+export async function dropConfiguration(repo: Repository): Promise<void> {
+  for (const path of CONFIG_PATHS) {
+    if (await repo.readFile(repo.defaultBranch, path))
+      await repo.commit({ files: { [path]: null } });
+  }
 }
 
 /** Oldest first, back to the first commit that has its pull request already. */

@@ -4,7 +4,7 @@ import { matchBranch } from "../backport/branch-spelling.js";
 import { listed, visible } from "../report/markdown.js";
 import type { Sandbox } from "../sandbox/index.js";
 import { readGit, readGitLines } from "./git.js";
-import { presentHistory, readGraph } from "./history.js";
+import { dropConfiguration, presentHistory, readGraph } from "./history.js";
 import type { Opening } from "./story.js";
 
 export class UsageError extends Error {
@@ -66,8 +66,7 @@ export async function openLocal(sandbox: Sandbox, request: LocalRequest): Promis
   for (const { branch, tip } of targets) await repo.setBranch(branch, tip);
   const graph = await readGraph(gitDir, [commit, ...targets.map(({ tip }) => tip)]);
   const source = await presentHistory(repo, graph, branches);
-  // The project's own settings could ask for other labels, or name branches that are not here.
-  await repo.commit({ files: { ".github/backport.yml": "# The default settings\n" } });
+  await dropConfiguration(repo);
 
   return {
     source,

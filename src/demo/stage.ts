@@ -19,8 +19,9 @@ export function temporaryFolder(prefix: string, parent = tmpdir()): string {
     "exit",
     () => folder && rmSync(folder, { recursive: true, force: true, maxRetries: 5 }),
   );
+  // Not `once`: npm passes Ctrl-C on, so a second signal can come while the folder is removed.
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-    process.once(signal, () => process.exit(128 + constants.signals[signal]));
+    process.on(signal, () => process.exit(128 + constants.signals[signal]));
   }
   folder = mkdtempSync(join(parent, prefix));
   return folder;
