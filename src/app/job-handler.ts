@@ -35,6 +35,7 @@ export function jobHandler(parts: Parts): Handler {
       {
         api: installationApi(app, run, metrics),
         bot: await app.identify(),
+        repositoryName: job.repository,
         cache,
         scratchRoot,
         log,

@@ -1,13 +1,16 @@
-import { Rejection } from "../github/errors.js";
+import { Rejection, TransientError } from "../github/errors.js";
 import type { Pass } from "./pass.js";
 
-/** For a write that the work can do without. A fault that a retry may mend still gets one. */
-export async function unlessRefused({ log }: Pass, write: Promise<unknown>): Promise<void> {
+/** For a write that the work can do without. A fault gets its retries, but has no last word. */
+export async function unlessRefused(
+  { log, lastTry }: Pass,
+  write: Promise<unknown>,
+): Promise<void> {
   try {
     await write;
   } catch (error) {
-    if (!(error instanceof Rejection)) throw error;
-    log.warn({ status: error.status }, `GitHub refused a write: ${error.message}`);
+    if (!(error instanceof Rejection || (lastTry && error instanceof TransientError))) throw error;
+    log.warn({}, `A write was left undone: ${error.message}`);
   }
 }
 

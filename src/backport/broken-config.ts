@@ -5,8 +5,10 @@ import type { Pass } from "./pass.js";
 import { showPreview } from "./preview.js";
 import { readStatus, writeStatus } from "./status-comment.js";
 
-/** The broken file may be what defines the labels, so any that could be a request counts. */
-const MAY_BE_A_REQUEST = /backport|cherry.?pick|\d\.[\dx]/i;
+/** For when the configuration, which may define the labels, is not at hand. */
+export function mayBeARequest(label: string): boolean {
+  return /backport|cherry.?pick|\d\.[\dx]/i.test(label);
+}
 
 /** Tells a pull request that asks for a backport why it gets none, and leaves the others alone. */
 export async function reportBrokenConfig(pass: Pass, problems: ConfigProblem[]): Promise<void> {
@@ -15,9 +17,9 @@ export async function reportBrokenConfig(pass: Pass, problems: ConfigProblem[]):
   const status = readStatus(bot, pull.comments);
   const isAsking =
     status.rows.length > 0 ||
-    pull.labels.some((label) => MAY_BE_A_REQUEST.test(label)) ||
+    pull.labels.some(mayBeARequest) ||
     (await readOrders(pass, status.accepted)).length > 0;
   if (!isAsking) return;
-  if (pull.state === "merged") await writeStatus(pass, { ...status, problems });
+  if (pull.state === "merged") await writeStatus(pass, { ...status, problems, setback: undefined });
   else await showPreview(pass, problems, async () => brokenConfigResult(problems));
 }

@@ -22,7 +22,7 @@ export interface Order {
   commands: Command[];
 }
 
-const MAY_HOLD_A_COMMAND = /\/(backport|cherry-?pick)/i;
+export const MAY_HOLD_A_COMMAND = /\/(backport|cherry-?pick)/i;
 
 /** Reads the pull request's commands, and refuses those who may not give them, once each. */
 export async function readOrders(pass: Pass, accepted: string[]): Promise<Order[]> {

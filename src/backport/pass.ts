@@ -13,6 +13,8 @@ export interface Session {
   api: Api;
   cache: ObjectCache;
   bot: Bot;
+  /** `owner/name`, as it was when the job was made. */
+  repositoryName: string;
   scratchRoot: string;
   log: { info: LogLine; warn: LogLine };
   /** No retry will follow, so a failure goes into the comment. */

@@ -2,12 +2,14 @@ import { SlowPatternError } from "../config/labels.js";
 import { loadConfig } from "../config/load.js";
 import { DEFAULT_CONFIG } from "../config/schema.js";
 import type { BranchList } from "../github/branches.js";
+import { callsForWaiting } from "../github/errors.js";
 import type { Landing } from "../github/landing.js";
 import { readPull } from "../github/source-pull.js";
 import type { Row, Status } from "../report/status.js";
 import { reportBrokenConfig } from "./broken-config.js";
 import { acknowledge, readOrders } from "./commands.js";
 import { checkDraft } from "./draft-check.js";
+import { reportSetback } from "./last-resort.js";
 import type { Pass, Session } from "./pass.js";
 import { preview } from "./preview.js";
 import { type Request, readRequests } from "./requests.js";
@@ -16,14 +18,26 @@ import { syncStatusLabels } from "./status-labels.js";
 import { settleTargets } from "./targets.js";
 import { wakeDependents, wakeSources } from "./wake.js";
 
+interface Subject {
+  repositoryId: string;
+  pull: number;
+}
+
 /**
  * Compares what is wanted of a pull request with what exists on GitHub, and does what is missing.
  * It is safe to run at any time and to stop at any point. Gives the kinds of the new outcomes.
  */
-export async function reconcile(
-  subject: { repositoryId: string; pull: number },
-  session: Session,
-): Promise<string[]> {
+export async function reconcile(subject: Subject, session: Session): Promise<string[]> {
+  try {
+    return await runPass(subject, session);
+  } catch (error) {
+    if (session.lastTry && !callsForWaiting(error))
+      await reportSetback(session, subject.pull, error);
+    throw error;
+  }
+}
+
+async function runPass(subject: Subject, session: Session): Promise<string[]> {
   const reading = await readPull(session, subject.repositoryId, subject.pull);
   if (!reading) return [];
   const { repo, pull, branches, readFile } = reading;

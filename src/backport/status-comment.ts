@@ -11,8 +11,10 @@ import { unlessRefused } from "./best-effort.js";
 import { type Bot, isOwn } from "./bot.js";
 import { type Pass, sourceOf } from "./pass.js";
 
+type Written = Pick<Comment, "id" | "body" | "author">;
+
 /** What the bot last reported. Markers count only in its own comments. */
-export function readStatus(bot: Pick<Bot, "slug">, comments: Comment[]): Status {
+export function readStatus(bot: Pick<Bot, "slug">, comments: Written[]): Status {
   const [comment] = statusComments(bot, comments);
   return (comment && readMarker(STATUS_MARKER, comment.body)) ?? EMPTY_STATUS;
 }
@@ -55,7 +57,7 @@ async function reportInCheck({ repo, pull, bot, log }: Pass, body: string): Prom
   log.warn({ isReported }, "The conversation is locked; the comment follows when it is unlocked");
 }
 
-function statusComments(bot: Pick<Bot, "slug">, comments: Comment[]): Comment[] {
+export function statusComments(bot: Pick<Bot, "slug">, comments: Written[]): Written[] {
   return comments.filter(
     (comment) => isOwn(bot, comment) && hasMarker(STATUS_MARKER, comment.body),
   );

@@ -1,5 +1,5 @@
 import { SlowPatternError } from "../config/labels.js";
-import { InstallationError, RateLimitError, TransientError } from "../github/errors.js";
+import { callsForWaiting } from "../github/errors.js";
 import type { Landing } from "../github/landing.js";
 import { ObjectReader } from "../github/object-reader.js";
 import type { PullSummary } from "../github/pull-summary.js";
@@ -7,6 +7,7 @@ import { withStore } from "../merge/store.js";
 import { refusal } from "../report/outcome.js";
 import type { Row } from "../report/status.js";
 import { allEnded } from "./best-effort.js";
+import { publicReason } from "./last-resort.js";
 import type { Pass } from "./pass.js";
 import type { Request } from "./requests.js";
 import { readScene } from "./scene.js";
@@ -28,8 +29,7 @@ export function settleTargets(
 ): Promise<Settlement> {
   const setbacks: unknown[] = [];
   const afterFailure = (target: string, error: unknown): Row | undefined => {
-    const mustWait = [RateLimitError, InstallationError, SlowPatternError];
-    if (mustWait.some((kind) => error instanceof kind)) throw error;
+    if (callsForWaiting(error) || error instanceof SlowPatternError) throw error;
     const request = requests.find((found) => found.target === target);
     const row = rows.find((found) => found.target === target);
     if (pass.lastTry) return giveUp(pass, error, request, row);
@@ -60,10 +60,13 @@ function giveUp(pass: Pass, error: unknown, request?: Request, row?: Row): Row |
   pass.log.warn({ stack: error instanceof Error ? error.stack : undefined }, "Out of retries");
   const isLive = row?.outcome.kind === "backport" && row.outcome.state !== "closed";
   if (!request || isLive) return row;
-  // Any other error's text is for the operator, and may hold what the public should not see.
-  const why = error instanceof TransientError ? error.message : "The bot's log has the error";
   const asks = request.asks.map(({ id }) => id);
-  return { ...newRow(request.target), ...row, asks, outcome: refusal("failed", why) };
+  return {
+    ...newRow(request.target),
+    ...row,
+    asks,
+    outcome: refusal("failed", publicReason(error)),
+  };
 }
 
 function newRow(target: string): Omit<Row, "outcome"> {

@@ -1,3 +1,4 @@
+import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { BudgetSpent } from "../merge/limits.js";
@@ -62,16 +63,17 @@ export class Api {
   }
 
   async read<T>(route: `GET ${string}`, parameters: Parameters, answer: z.ZodType<T>): Promise<T> {
-    return (await this.readPage(route, parameters, answer)).data;
+    return (await this.#rest("read", route, parameters, answer)).data;
   }
 
-  /** Like `read`, with the headers that say where the next page is. */
+  /** For a list: with the headers that name the next page, and with BigInts for large numbers. */
   readPage<T>(
     route: `GET ${string}`,
     parameters: Parameters,
     answer: z.ZodType<T>,
   ): Promise<{ data: T; headers: ResponseHeaders }> {
-    return this.#rest("read", route, parameters, answer);
+    const request = { parseSuccessResponseBody: true };
+    return this.#rest("read", route, { ...parameters, request }, answer);
   }
 
   /** A write that may be sent again when its answer is lost. */
@@ -130,10 +132,11 @@ export class Api {
     const timer = setTimeout(() => timeout.abort(new Error("timed out")), TIMEOUT_MS);
     try {
       // `retries: 0` holds back a retry plugin, which would repeat writes.
-      const request = { signal: timeout.signal, retries: 0 };
-      const response = await this.#octokit.request(route, { ...parameters, request });
-      this.#hooks.onResponse?.(response.headers);
-      return response;
+      const options = { signal: timeout.signal, retries: 0, parseSuccessResponseBody: false };
+      const request = Object.assign(options, parameters.request);
+      const { data, headers } = await this.#octokit.request(route, { ...parameters, request });
+      this.#hooks.onResponse?.(headers);
+      return { data: await parseBody(data), headers };
     } catch (error) {
       throw classifyHttpFailure(error);
     } finally {
@@ -171,7 +174,14 @@ function mayBeStaleToken(error: unknown, effect: Effect): boolean {
   return isRejection(error, 401) || (effect !== "read" && isRejection(error, NO_PERMISSION));
 }
 
-/** Octokit hands over a body that was cut short as an empty string, so this may pass too. */
+/** Octokit's own JSON parser is slow, and overflows its stack on a blob of some megabytes. */
+async function parseBody(data: unknown): Promise<unknown> {
+  if (!(data instanceof ReadableStream)) return data;
+  const body = await text(data);
+  return body ? JSON.parse(body) : undefined;
+}
+
+/** An answer that was cut short looks the same, so a retry may mend it. */
 function parseAnswer<T>(answer: z.ZodType<T>, data: unknown): T {
   const parsed = answer.safeParse(data);
   if (parsed.success) return parsed.data;

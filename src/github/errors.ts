@@ -37,6 +37,11 @@ export class Rejection extends Error {
   }
 }
 
+/** Whether no request for the installation can succeed for now. That is no failure of a job's. */
+export function callsForWaiting(error: unknown): boolean {
+  return error instanceof RateLimitError || error instanceof InstallationError;
+}
+
 /** GitHub's words for any permission that a token lacks. */
 export const NO_PERMISSION = /not accessible by/i;
 

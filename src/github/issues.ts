@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { isRejection } from "./errors.js";
-import { address, type Repository } from "./repository.js";
+import { type Addressed, address } from "./repository.js";
 
 // What a pull request shares with an issue: comments, labels, assignees and a milestone.
 
@@ -11,38 +11,34 @@ const anything = z.unknown();
 const assigned = z.object({ assignees: z.array(z.object({ login: z.string() })).nullish() });
 const access = z.object({ permission: z.string() });
 
-export async function addComment(repo: Repository, number: number, body: string): Promise<void> {
+export async function addComment(repo: Addressed, number: number, body: string): Promise<void> {
   await repo.api.writeOnce(`POST ${ISSUE}/comments`, { ...issue(repo, number), body }, anything);
 }
 
-export async function editComment(repo: Repository, id: string, body: string): Promise<void> {
+export async function editComment(repo: Addressed, id: string, body: string): Promise<void> {
   await repo.api.write(`PATCH ${COMMENT}`, { ...comment(repo, id), body }, anything);
 }
 
-export function deleteComment(repo: Repository, id: string): Promise<void> {
+export function deleteComment(repo: Addressed, id: string): Promise<void> {
   return unlessGone(repo.api.write(`DELETE ${COMMENT}`, comment(repo, id), anything));
 }
 
-export async function react(repo: Repository, id: string): Promise<void> {
+export async function react(repo: Addressed, id: string): Promise<void> {
   const parameters = { ...comment(repo, id), content: "eyes" };
   await repo.api.write(`POST ${COMMENT}/reactions`, parameters, anything);
 }
 
-export async function addLabels(repo: Repository, number: number, labels: string[]): Promise<void> {
+export async function addLabels(repo: Addressed, number: number, labels: string[]): Promise<void> {
   await repo.api.write(`POST ${ISSUE}/labels`, { ...issue(repo, number), labels }, anything);
 }
 
-export function removeLabel(repo: Repository, number: number, name: string): Promise<void> {
+export function removeLabel(repo: Addressed, number: number, name: string): Promise<void> {
   const parameters = { ...issue(repo, number), name };
   return unlessGone(repo.api.write(`DELETE ${ISSUE}/labels/{name}`, parameters, anything));
 }
 
 /** Gives those whom GitHub passed over, which it does silently. */
-export async function assign(
-  repo: Repository,
-  number: number,
-  logins: string[],
-): Promise<string[]> {
+export async function assign(repo: Addressed, number: number, logins: string[]): Promise<string[]> {
   const parameters = { ...issue(repo, number), assignees: logins };
   const { assignees } = await repo.api.write(`POST ${ISSUE}/assignees`, parameters, assigned);
   const taken = new Set(assignees?.map(({ login }) => login.toLowerCase()));
@@ -50,14 +46,14 @@ export async function assign(
 }
 
 export async function setMilestone(
-  repo: Repository,
+  repo: Addressed,
   number: number,
   milestone: number,
 ): Promise<void> {
   await repo.api.write(`PATCH ${ISSUE}`, { ...issue(repo, number), milestone }, anything);
 }
 
-export async function canWrite(repo: Repository, username: string): Promise<boolean> {
+export async function canWrite(repo: Addressed, username: string): Promise<boolean> {
   try {
     const route = "GET /repos/{owner}/{repo}/collaborators/{username}/permission";
     const { permission } = await repo.api.read(route, { ...address(repo), username }, access);
@@ -68,11 +64,11 @@ export async function canWrite(repo: Repository, username: string): Promise<bool
   }
 }
 
-function issue(repo: Repository, number: number): Record<string, unknown> {
+function issue(repo: Addressed, number: number): Record<string, unknown> {
   return { ...address(repo), issue_number: number };
 }
 
-function comment(repo: Repository, id: string): Record<string, unknown> {
+function comment(repo: Addressed, id: string): Record<string, unknown> {
   return { ...address(repo), comment_id: id };
 }
 

@@ -11,6 +11,10 @@ const BATCH = { objects: 250, bytes: 4 * 1024 * 1024, windowMs: 1, smallest: 20 
 const MAX_TEXT_BYTES = 512_000;
 const REQUESTS_AT_ONCE = 4;
 
+/** On its way through JSON a blob takes several times its size, so large ones go one at a time. */
+const LARGE_BYTES = 4 * 1024 * 1024;
+const largeReads = pLimit(1);
+
 interface Wanted {
   id: Sha;
   size: number;
@@ -55,9 +59,11 @@ export class ObjectReader implements ObjectSource {
   #read(wanted: Wanted, fetchOne: typeof fetchTree | typeof fetchBlob): Promise<GitObject> {
     const read = async (): Promise<GitObject> => {
       const batched = wanted.size <= MAX_TEXT_BYTES ? await this.#batches.load(wanted) : undefined;
+      const fetch = (): Promise<GitObject | undefined> =>
+        this.#limit(async () => fetchOne(this.#repo, wanted.id));
       const object =
         (await batched?.object) ??
-        (await this.#limit<[], GitObject | undefined>(() => fetchOne(this.#repo, wanted.id)));
+        (await (wanted.size > LARGE_BYTES ? largeReads(fetch) : fetch()));
       if (object) return object;
       throw new LimitExceeded(`GitHub's API does not give the object ${wanted.id} whole.`);
     };

@@ -51,8 +51,9 @@ export function createObject(
   repo: Repository,
   kind: "blobs" | "trees" | "commits",
   body: Record<string, unknown>,
+  identity: unknown = body,
 ): Promise<Sha> {
-  return repo.cache.once(repo.id, body, async () => {
+  return repo.cache.once(repo.id, identity, async () => {
     const route = `POST /repos/{owner}/{repo}/git/${kind}`;
     return (await repo.api.write(route, { ...address(repo), ...body }, hasSha)).sha;
   });
@@ -86,7 +87,7 @@ async function toItem({ repo, store, holds }: Destination, edit: TreeEdit): Prom
     if (wireSize(inline) <= REQUEST.bytes) return inline;
   }
   const upload = { content: bytes.toString("base64"), encoding: "base64" };
-  return { ...item, sha: await createObject(repo, "blobs", upload) };
+  return { ...item, sha: await createObject(repo, "blobs", upload, entry.id) };
 }
 
 async function createTree(repo: Repository, base: Sha, items: Item[]): Promise<Sha> {

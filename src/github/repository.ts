@@ -34,8 +34,11 @@ export function toRepository(
   return { api, cache, id, name, url, isArchived, owner: owner.login };
 }
 
+/** Enough for REST. */
+export type Addressed = Pick<Repository, "api" | "owner" | "name">;
+
 /** The parameters that name the repository in a REST route. */
-export function address({ owner, name }: Repository): { owner: string; repo: string } {
+export function address({ owner, name }: Addressed): { owner: string; repo: string } {
   return { owner, repo: name };
 }
 

@@ -31,7 +31,7 @@ export function runGit(
     env: { PATH: process.env.PATH, ...ISOLATED, ...variables },
     encoding: "buffer",
     maxBuffer: MAX_OUTPUT_BYTES,
-    timeout: MERGE_LIMITS.seconds * 1000,
+    signal: AbortSignal.timeout(MERGE_LIMITS.seconds * 1000),
     killSignal: "SIGKILL",
   } as const;
 
@@ -39,7 +39,7 @@ export function runGit(
     execFile(command, commandArgs, options, (error, stdout, errorOutput) => {
       const stderr = errorOutput.toString();
       const status = error ? error.code : 0;
-      if (error?.killed) {
+      if (error?.name === "AbortError") {
         reject(new LimitExceeded(`The merge ran past the limit of ${MERGE_LIMITS.seconds} s.`));
       } else if (error && /out of memory|cannot allocate memory/i.test(stderr)) {
         const limit = mebibytes(MERGE_LIMITS.memoryBytes);

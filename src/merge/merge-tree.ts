@@ -83,12 +83,12 @@ async function checkOutAttributes(
   );
 }
 
-/** A crafted tree can hold any name. These would leave the work tree, or fit no file system. */
+/** No file system takes longer names, and git reads no attributes from a directory of that name. */
 function canCheckOut(path: string): boolean {
-  const names = path.split(/[/\\]/);
+  const names = path.split("/");
   return (
     encodePath(path).length < 3000 &&
-    names.every((name) => !/^(\.{0,2}|\.git)$/i.test(name) && encodePath(name).length < 256) &&
+    names.every((name) => encodePath(name).length < 256) &&
     names.indexOf(".gitattributes") === names.length - 1
   );
 }

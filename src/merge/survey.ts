@@ -1,3 +1,4 @@
+import { LimitExceeded } from "./limits.js";
 import { joinPath } from "./names.js";
 import { type Entry, isRegularFile, isSame, type Sha } from "./objects.js";
 import type { Store } from "./store.js";
@@ -20,6 +21,9 @@ export interface Survey {
   /** The target's `.gitattributes` files in the directories that were visited, by path. */
   attributes: Map<string, Entry>;
 }
+
+/** Only a crafted tree holds such a name. As part of a path, it could leave the scratch folder. */
+const UNSAFE_NAME = /^(\.{0,2}|\.git)$|\/|(^|\\)\.\.(\\|$)/i;
 
 /** Reads the directories that the change touches: all that git needs, renames aside. */
 export function surveyChange(store: Store, trees: Sides<Sha>): Promise<Survey> {
@@ -69,7 +73,12 @@ async function visit(
   if (attributes && isRegularFile(attributes)) {
     found.attributes.set(joinPath(directory, ".gitattributes"), attributes);
   }
-  return [...new Set([...base.keys(), ...target.keys(), ...change.keys()])]
+  const names = [...new Set([...base.keys(), ...target.keys(), ...change.keys()])];
+  const unsafe = names.find((name) => UNSAFE_NAME.test(name));
+  if (unsafe !== undefined) {
+    throw new LimitExceeded(`Git refuses to check out the path ${joinPath(directory, unsafe)}.`);
+  }
+  return names
     .map((name) => ({
       path: joinPath(directory, name),
       base: base.get(name),

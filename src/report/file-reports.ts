@@ -14,10 +14,11 @@ export interface Detail {
 export const DETAILS: Detail[] = [
   { files: 500, hunks: 60 },
   { files: 500, hunks: 20 },
-  { files: 200, hunks: 8 },
-  { files: 100, hunks: 3 },
-  { files: 40, hunks: 1 },
-  { files: 10, hunks: 0 },
+  { files: 500, hunks: 5 },
+  { files: 100, hunks: 5 },
+  { files: 100, hunks: 1 },
+  { files: 100, hunks: 0 },
+  { files: 20, hunks: 0 },
   { files: 1, hunks: 0 },
 ];
 

@@ -19,8 +19,12 @@ const MEANING: Record<string, string> = {
 export function renderFiles(files: FileReport[], total: number, target: string): string {
   const hasSeveralCommits = new Set(files.map(({ commit }) => commit)).size > 1;
   const sections = files.map((file) => renderFile(file, target, hasSeveralCommits));
-  const hidden = total - files.length;
-  return paragraphs(...sections, hidden > 0 && `No room to list ${counted(hidden, "more file")}.`);
+  const hunks = files.reduce((sum, file) => sum + file.hunkCount - file.hunks.length, 0);
+  const hidden = [
+    ...(hunks > 0 ? [counted(hunks, "more hunk")] : []),
+    ...(total > files.length ? [counted(total - files.length, "more file")] : []),
+  ];
+  return paragraphs(...sections, hidden.length > 0 && `No room to show ${listed(hidden)}.`);
 }
 
 export function describeKind({ kind, absentFrom }: FileReport, target: string): string {
@@ -44,13 +48,11 @@ export function describeMethods(methods: string[]): string {
 
 function renderFile(file: FileReport, target: string, namesCommit: boolean): string {
   const where = namesCommit ? ` in ${file.commit}` : "";
-  const hidden = file.hunkCount - file.hunks.length;
   const isSettledUnseen = file.methods.length > 0 && file.hunks.length === 0;
   return paragraphs(
     `**${code(file.path)}**${where} (${describeKind(file, target)})`,
     isSettledUnseen && `Proposed: ${describeMethods(file.methods)}.`,
     ...file.hunks.map((hunk) => renderHunk(hunk, target)),
-    hidden > 0 && `No room to show ${counted(hidden, "hunk")} of this file.`,
   );
 }
 

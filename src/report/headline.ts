@@ -1,5 +1,5 @@
 import { awaitedBy, command, hasShortProof, nextSteps, prerequisitesOf } from "./advice.js";
-import { code, listed, pullLinks } from "./markdown.js";
+import { code, listed, plain, pullLinks } from "./markdown.js";
 import type { BackportOutcome, ConflictOutcome, Outcome } from "./outcome.js";
 import { explainRefusal } from "./refusals.js";
 import type { Row, Status } from "./status.js";
@@ -9,7 +9,10 @@ type RowOf<T> = { target: string; outcome: T };
 const TARGETS_IN_A_LINE = 5;
 
 /** The comment's first line: the most pressing thing to do. */
-export function headline({ rows, problems }: Status): string {
+export function headline({ rows, problems, setback }: Status): string {
+  if (setback) {
+    return `**Comment \`/backport\` to try again now.** Every attempt to read or report on this pull request failed (${plain(setback)}). The bot also keeps trying by itself.`;
+  }
   if (problems.length > 0) {
     return "**Mend the configuration, then comment `/backport`.** Until then nothing is backported.";
   }

@@ -20,6 +20,8 @@ const status = z.object({
   problems: z.array(
     z.object({ file: z.string(), line: z.number().optional(), message: z.string() }),
   ),
+  /** Why the bot keeps failing before it gets to the targets. */
+  setback: z.string().optional(),
   /** Targets past those that a comment can list. */
   unlisted: z.number(),
 });

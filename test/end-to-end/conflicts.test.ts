@@ -27,7 +27,7 @@ test("a conflict names the commit, each file and its kind, and folds the hunks",
 });
 
 describe("the commands in the comment", () => {
-  const target = "v1;$(touch${IFS}ran)'x";
+  const target = "v1;$(>ran)'x";
   const title = "Fix 'it' $(touch ran) `touch ran` \\ !! \"now\"";
 
   test.each([

@@ -147,6 +147,19 @@ test("when retries run out the comment says why, the other target stands, and /b
   expect(backports()).toHaveLength(2);
 });
 
+test("when the pull request cannot even be read, the comment says so, and the backport still comes", async () => {
+  const { pull, ask, expectOneOfEach } = await ready();
+  let said = "";
+  bot.sandbox.faults.hook = ({ operation }) => {
+    said ||= botComments(pull).join();
+    return operation === "Pull" && !said ? { status: 502 } : undefined;
+  };
+  await ask();
+  expect(said).toMatch(/^\*\*Comment `\/backport` to try again now.*GitHub answered 502/);
+  expectOneOfEach();
+  expect(botComments(pull)[0]).not.toContain("502");
+});
+
 test("a comment that landed twice is made one again", async () => {
   const { pull, ask, expectOneOfEach } = await ready();
   await ask();

@@ -76,7 +76,8 @@ describe("users' text stays text", () => {
 
   test("a branch named like an option is only a name", async () => {
     const { land, backports } = await bot.project({ branches: ["--output=x"] });
-    await land(FIX, { labels: ["backport --output=x"] });
+    (await land(FIX, { labels: [] })).comment('/backport "--output=x"');
+    await bot.settled();
     expect(backports().map(({ base }) => base)).toEqual(["--output=x"]);
   });
 
@@ -90,7 +91,7 @@ describe("users' text stays text", () => {
     const { repo, land } = await bot.project({ files: files() });
     await repo.commit({ branch: "v1", files: files({ 10: "target" }) });
     const pull = await land(files({ 10: "change" }));
-    expect(outcomeOf(pull, "v1").kind).toBe("conflict");
+    expect(rowOf(pull, "v1")).toContain("Git refuses to check out the path ..");
     expect(existsSync(join(outside, ".gitattributes"))).toBe(false);
   });
 });

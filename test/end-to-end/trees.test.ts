@@ -15,7 +15,7 @@ const submodule = (digit) => ({ mode: "160000", sha: digit.repeat(40) });
 const binary = (content) => Buffer.from(`\0${content}`);
 const many = (count, path, content) =>
   Object.fromEntries(Array.from({ length: count }, (_, index) => [path(index), content(index)]));
-const padding = lines({}, 150_000, "padding");
+const padding = lines({}, 500_000, "padding");
 const odd = [
   "-rf",
   "a b",

@@ -23,6 +23,18 @@ export function useBot({ env = {}, tuning = {}, sandbox: options = {} } = {}) {
   let violations = [];
   let dataDir = "";
   let projects = 0;
+  let giveUp = (_) => {};
+  // A job that can neither work nor explain itself would be retried until the test times out.
+  const stuck = new Promise((_, reject) => {
+    giveUp = reject;
+  });
+  stuck.catch(() => {});
+
+  function record(line) {
+    const log = JSON.parse(line);
+    world.logs.push(log);
+    if (log.failures > 14) giveUp(new Error(log.stack ?? log.msg));
+  }
 
   beforeAll(async () => {
     dataDir = await mkdtemp(join(tmpdir(), "backporter-test-"));
@@ -32,7 +44,7 @@ export function useBot({ env = {}, tuning = {}, sandbox: options = {} } = {}) {
       ...world.sandbox.botEnvironment(),
       ...{ PORT: "0", DATA_DIR: dataDir, WRITES_PER_MINUTE: "0", WRITES_PER_HOUR: "0", ...env },
     });
-    const log = pino({ level: "info" }, { write: (line) => world.logs.push(JSON.parse(line)) });
+    const log = pino({ level: "info" }, { write: record });
     world.server = await startServer(settings, {
       log,
       retry: { firstPauseMs: 5, longestPauseMs: 50 },
@@ -60,7 +72,7 @@ export function useBot({ env = {}, tuning = {}, sandbox: options = {} } = {}) {
     for (let seen = -1; seen !== webhooks.deliveries.length; ) {
       seen = webhooks.deliveries.length;
       await webhooks.settled();
-      await world.server.idle();
+      await Promise.race([world.server.idle(), stuck]);
       await webhooks.settled();
     }
     const crashes = world.logs.filter(({ stack }) => stack && !stack.startsWith("TransientError"));
