@@ -16,7 +16,7 @@ import type { Method } from "./draft.js";
 import { lineEndOf } from "./line-ends.js";
 import { hasUsualMarkers, withMarkers } from "./markers.js";
 import type { HunkProposal } from "./propose-hunk.js";
-import { proposeText } from "./propose-text.js";
+import { proposeText, sizeOf } from "./propose-text.js";
 import { proposeRemovals } from "./whole-file.js";
 
 /** What an attempt did about one conflicting file of one commit. */
@@ -40,6 +40,9 @@ export interface AttemptOptions {
   /** Without it, every conflict is left as git leaves it. */
   propose: boolean;
 }
+
+/** Of all the hunks of one commit. It bounds the time that proposals take. */
+const MAX_BYTES = 512 * 1024;
 
 /** Picks every commit, going on past each conflict with proposals or markers in its place. */
 export async function attemptPick(
@@ -81,11 +84,13 @@ async function attemptFiles(
   const texts = await readTextConflicts(store, conflict.conflicts);
   const removals = propose ? await proposeRemovals(store, conflict) : undefined;
   const files: AttemptedFile[] = [];
+  let bytes = 0;
   for (const file of conflict.conflicts) {
     const text = texts.get(file);
+    for (const hunk of hunksOf({ text })) bytes += sizeOf(hunk);
     // Two files that were added under one name have no base to tell their edits by.
     const proposals: AttemptedFile["proposals"] =
-      propose && text && file.base ? await proposeText(text) : new Map();
+      propose && text && file.base && bytes <= MAX_BYTES ? await proposeText(text) : new Map();
     const removal = removals?.get(file);
     const isWhole = proposals.size === hunksOf({ text }).length;
     const used = isWhole ? [...proposals.values()].flatMap(({ methods }) => methods) : [];

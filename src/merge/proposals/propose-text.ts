@@ -66,7 +66,7 @@ function proposeAcrossLineEnds(
   return proposal && { ...proposal, chosen: withMergedLastLine(proposal.chosen, hunk, end) };
 }
 
-function sizeOf({ base, target, change }: Hunk): number {
+export function sizeOf({ base, target, change }: Hunk): number {
   return [base, target, change].flat().reduce((size, line) => size + line.length, 0);
 }
 
