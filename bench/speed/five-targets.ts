@@ -1,17 +1,9 @@
 import { readGitLines } from "../../src/demo/git.js";
 import type { Sandbox } from "../../src/sandbox/index.js";
-import { median } from "../support/figures.js";
+import { median, milliseconds, times } from "../support/figures.js";
 import { stageSource } from "../support/histories.js";
 import { type Rig, withRig } from "../support/rig.js";
-import {
-  type Bench,
-  cleanSamples,
-  LATENCY_MS,
-  milliseconds,
-  type Row,
-  type Sample,
-  times,
-} from "./row.js";
+import { type Bench, cleanSamples, LATENCY_MS, type Row, type Sample } from "./row.js";
 import { type Timing, timeBackport, timeSample, warmUp } from "./timing.js";
 
 const CASES = 9;

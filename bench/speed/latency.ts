@@ -1,17 +1,8 @@
 import { fileURLToPath } from "node:url";
-import { columns, median, percentile } from "../support/figures.js";
+import { columns, median, megabytes, milliseconds, percentile, times } from "../support/figures.js";
 import { type Rig, withRig } from "../support/rig.js";
 import { type CloneTiming, timeClone } from "./clone-peer.js";
-import {
-  type Bench,
-  cleanSamples,
-  LATENCY_MS,
-  megabytes,
-  milliseconds,
-  type Row,
-  type Sample,
-  times,
-} from "./row.js";
+import { type Bench, cleanSamples, LATENCY_MS, type Row, type Sample } from "./row.js";
 import { type Timing, timeSample, warmUp } from "./timing.js";
 
 const CASES = 25;

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { median } from "../support/figures.js";
+import { median, megabytes, times } from "../support/figures.js";
 import { stageSource, TARGET } from "../support/histories.js";
 import { inTime, NO_WRITE_BUDGET, withRig } from "../support/rig.js";
 import { backportAll, generateLoad, stageLoad } from "./load.js";
 import { memoryOf } from "./process-figures.js";
-import { type Bench, cleanSamples, LATENCY_MS, megabytes, type Row, times } from "./row.js";
+import { type Bench, cleanSamples, LATENCY_MS, type Row } from "./row.js";
 import { commented } from "./timing.js";
 
 const IDLE_MS = 5000;

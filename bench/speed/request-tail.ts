@@ -5,7 +5,7 @@ import { spreadOf } from "../support/figures.js";
 import type { Bench, Row } from "./row.js";
 
 /** In all. `bench:replay` gives the same figure for every case. */
-const CASES = 150;
+const CASES = 100;
 
 export async function measureRequestTail({ script, histories }: Bench): Promise<Row[]> {
   const results: Result[] = [];

@@ -36,16 +36,3 @@ export function cleanSamples({ histories, seed }: Bench): Sample[] {
   );
   return shuffled(samples, seed, ({ source, onto }) => source + onto);
 }
-
-export function milliseconds(value: number): string {
-  return `${Math.round(value)} ms`;
-}
-
-/** Of a million bytes. */
-export function megabytes(bytes: number, digits = 0): string {
-  return `${(bytes / 1e6).toFixed(digits)} MB`;
-}
-
-export function times(ratio: number): string {
-  return `${ratio.toFixed(2)} times`;
-}

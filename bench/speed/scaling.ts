@@ -1,18 +1,9 @@
-import { median } from "../support/figures.js";
+import { median, megabytes, milliseconds, times } from "../support/figures.js";
 import { generateHistory, type Shape } from "../support/generate.js";
 import { TARGET } from "../support/histories.js";
 import { withRig } from "../support/rig.js";
 import { memoryOf } from "./process-figures.js";
-import {
-  type Bench,
-  cleanSamples,
-  LATENCY_MS,
-  megabytes,
-  milliseconds,
-  type Row,
-  type Sample,
-  times,
-} from "./row.js";
+import { type Bench, cleanSamples, LATENCY_MS, type Row, type Sample } from "./row.js";
 import { opened, type Timing, timeBackport, timeSample, warmUp } from "./timing.js";
 
 const SIZE_CASES = 7;

@@ -1,11 +1,11 @@
 import { availableParallelism } from "node:os";
 import { hasRedis, startRedis } from "../../test/support/redis.js";
-import { columns } from "../support/figures.js";
+import { columns, milliseconds } from "../support/figures.js";
 import type { History } from "../support/histories.js";
 import { NO_WRITE_BUDGET, withRig } from "../support/rig.js";
 import { backportAll, generateLoad, stageLoad } from "./load.js";
 import { cpuOf } from "./process-figures.js";
-import { type Bench, LATENCY_MS, milliseconds, type Row } from "./row.js";
+import { type Bench, LATENCY_MS, type Row } from "./row.js";
 
 const BACKPORTS = 300;
 const WARM_UP = 50;

@@ -48,3 +48,16 @@ export function columns(rows: (string | number)[][]): string[] {
       .join("  "),
   );
 }
+
+export function milliseconds(value: number): string {
+  return `${Math.round(value)} ms`;
+}
+
+/** Of a million bytes. */
+export function megabytes(bytes: number, digits = 0): string {
+  return `${(bytes / 1e6).toFixed(digits)} MB`;
+}
+
+export function times(ratio: number): string {
+  return `${ratio.toFixed(2)} times`;
+}
