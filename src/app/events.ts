@@ -1,5 +1,6 @@
 import type { EmitterWebhookEventName } from "@octokit/webhooks";
 import { z } from "zod";
+import { MAY_HOLD_A_COMMAND } from "../config/commands.js";
 import type { JobRequest } from "../queue/job.js";
 
 /** The events that can change what is wanted for a pull request. */
@@ -22,9 +23,6 @@ export interface Delivery {
   name: string;
   payload: unknown;
 }
-
-/** Only a first sieve: the job decides what is a command. */
-const MAY_HOLD_COMMAND = /\/(backport|cherry-?pick)/i;
 
 const envelope = z.object({ action: z.string() });
 
@@ -58,9 +56,8 @@ export function jobFor(delivery: Delivery, slug: string | undefined): JobRequest
   // Auto-merge closes a backport in the name of the bot that turned it on.
   if (isOwn && event.action !== "closed") return undefined;
   if ("issue" in event) {
-    if (!event.issue.pull_request || !MAY_HOLD_COMMAND.test(event.comment.body ?? "")) {
-      return undefined;
-    }
+    const mayAsk = event.issue.pull_request && MAY_HOLD_A_COMMAND.test(event.comment.body ?? "");
+    if (!mayAsk) return undefined;
   }
   return {
     installation: event.installation.id,

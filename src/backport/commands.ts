@@ -1,5 +1,10 @@
 import { createHash } from "node:crypto";
-import { type BackportCommand, type Command, parseCommands } from "../config/commands.js";
+import {
+  type BackportCommand,
+  type Command,
+  MAY_HOLD_A_COMMAND,
+  parseCommands,
+} from "../config/commands.js";
 import type { Comment } from "../github/conversation.js";
 import { addComment, canWrite, react } from "../github/issues.js";
 import { readMarker } from "../report/marker.js";
@@ -22,7 +27,7 @@ export interface Order {
   commands: Command[];
 }
 
-export const MAY_HOLD_A_COMMAND = /\/(backport|cherry-?pick)/i;
+export { MAY_HOLD_A_COMMAND };
 
 /** Reads the pull request's commands, and refuses those who may not give them, once each. */
 export async function readOrders(pass: Pass, accepted: string[]): Promise<Order[]> {

@@ -21,6 +21,9 @@ const SENTENCE_LENGTH = 4;
 const OPTION = /^[-–—]{1,2}(\p{L}[^=]*)(?:=(.*))?$/su;
 const PULL_NUMBER = /^#?([1-9]\d{0,8})$/;
 
+/** A cheap first sieve: it passes every comment that holds a command, and some that hold none. */
+export const MAY_HOLD_A_COMMAND = /\/(backport|cherry-?pick)/i;
+
 /** The commands in a comment, one a line, in order. */
 export function parseCommands(body: string): Command[] {
   const lines = commandLines(body);
