@@ -36,6 +36,7 @@ export async function* tellStory(stage: Stage, opening: Opening): AsyncGenerator
   yield narration(opening.text);
   yield narration(`${ask(source, targets)} The sandbox sends the bot a signed webhook.`);
   await stage.settled();
+  checkFilesWereThere(source);
   const clean = openBackports(source);
   for (const pull of clean) yield await backportStep(pull);
   yield commentStep(source);
@@ -74,6 +75,15 @@ function ask(source: Pull, targets: string[]): string {
   const command = formatCommand({ kind: "backport", targets, prerequisites: [], draft: false });
   source.comment(command);
   return `A maintainer comments ${code(command)}.`;
+}
+
+/** The bot would blame GitHub for a file that a partial clone left out. */
+function checkFilesWereThere(source: Pull): void {
+  const isRefused = statusRows(source).some(({ outcome }) => outcome.kind === "refused");
+  if (!isRefused || source.repo.objects.absentBlobs.size === 0) return;
+  throw new Error(
+    "This partial clone lacks files that the merge needs. Use a clone made without --filter.",
+  );
 }
 
 function advisedCommand(target: string, { cause }: ConflictOutcome): string {

@@ -130,6 +130,21 @@ describe("the user's own repository", () => {
     await expect(findRequest(join(history.path, folder), commit, [to])).rejects.toThrow(message);
   });
 
+  it("blames a partial clone for the files that it lacks, and fetches none", async () => {
+    const clone = await temporaryFolder();
+    const filter = [
+      "--filter=blob:none",
+      "--upload-pack=git -c uploadpack.allowFilter upload-pack",
+    ];
+    await git(clone, "clone", "--quiet", "--no-local", "--bare", ...filter, history.path, ".");
+    const before = await snapshot(clone);
+    const { code, stderr } = await (await start("--repo", clone, "--commit", "HEAD", "--to", "2.0"))
+      .exited;
+
+    expect([code, stderr]).toEqual([1, expect.stringContaining("partial clone lacks files")]);
+    expect(await snapshot(clone)).toEqual(before);
+  });
+
   it("says in one line which option is missing", async () => {
     expect(await (await start("--commit", "HEAD")).exited).toEqual({
       code: 2,
