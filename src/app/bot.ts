@@ -20,6 +20,7 @@ import { GitHubApp } from "./github-app.js";
 import { jobHandler, type Reconcile } from "./job-handler.js";
 import { Metrics, type WebhookResult } from "./metrics.js";
 import { Recovery } from "./recovery.js";
+import { RightOfWay } from "./right-of-way.js";
 import { openScratch } from "./scratch.js";
 
 /** For tests, the demo and benchmarks. */
@@ -73,6 +74,7 @@ export async function openBot(
     throw error;
   });
   const metrics = new Metrics();
+  const rightOfWay = new RightOfWay();
   const limits = tuning.writeLimits ?? writeLimits(options.writesPerMinute, options.writesPerHour);
   const budget = new Budget(store.ledger, limits);
   const handler = jobHandler({
@@ -82,6 +84,7 @@ export async function openBot(
     app,
     store,
     metrics,
+    rightOfWay,
     log,
   });
   const { concurrency } = options;
@@ -115,7 +118,8 @@ export async function openBot(
 
   return {
     async receive(delivery) {
-      const result = await accept(delivery, "Webhook stored").catch((error): WebhookResult => {
+      const storing = rightOfWay.take(accept(delivery, "Webhook stored"));
+      const result = await storing.catch((error): WebhookResult => {
         log.error({ delivery: delivery.id }, `Webhook not stored: ${messageOf(error)}`);
         recovery.hurry();
         return "failed";

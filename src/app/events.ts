@@ -16,6 +16,7 @@ export const EVENTS = [
   "pull_request.ready_for_review",
   "issue_comment.created",
   "issue_comment.edited",
+  "issue_comment.deleted",
 ] as const satisfies EmitterWebhookEventName[];
 
 export interface Delivery {
@@ -37,6 +38,7 @@ const pullEvent = common.extend({ pull_request: z.object({ number: z.number().in
 const commentEvent = common.extend({
   issue: z.object({ number: z.number().int(), pull_request: z.object({}).nullish() }),
   comment: z.object({ body: z.string().nullish() }),
+  changes: z.object({ body: z.object({ from: z.string() }).optional() }).optional(),
 });
 
 export function isWatched(name: string, action: string | null | undefined): boolean {
@@ -56,7 +58,9 @@ export function jobFor(delivery: Delivery, slug: string | undefined): JobRequest
   // Auto-merge closes a backport in the name of the bot that turned it on.
   if (isOwn && event.action !== "closed") return undefined;
   if ("issue" in event) {
-    const mayAsk = event.issue.pull_request && MAY_HOLD_A_COMMAND.test(event.comment.body ?? "");
+    const mayAsk =
+      event.issue.pull_request &&
+      MAY_HOLD_A_COMMAND.test(`${event.comment.body} ${event.changes?.body?.from}`);
     if (!mayAsk) return undefined;
   }
   return {

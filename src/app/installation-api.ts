@@ -4,13 +4,20 @@ import { isRejection, NO_PERMISSION } from "../github/errors.js";
 import type { Run } from "../queue/run.js";
 import type { GitHubApp } from "./github-app.js";
 import type { Metrics } from "./metrics.js";
+import type { RightOfWay } from "./right-of-way.js";
+
+export interface ApiParts {
+  app: GitHubApp;
+  metrics: Metrics;
+  rightOfWay: RightOfWay;
+}
 
 /** After this many refusals in one run, even a short pause is spent in the queue. */
 const RESENDS_PER_RUN = 3;
 const SHORTEST_PAUSE_MS = 1000;
 
 /** The API for one run: each request has a live token, fits the budget and holds the claim. */
-export function installationApi(app: GitHubApp, run: Run, metrics: Metrics): Api {
+export function installationApi(run: Run, { app, metrics, rightOfWay }: ApiParts): Api {
   const { installation } = run.job;
   let token = "";
   let resends = 0;
@@ -31,6 +38,9 @@ export function installationApi(app: GitHubApp, run: Run, metrics: Metrics): Api
         app.discardToken(installation, sentWith);
       }
       throw error;
+    } finally {
+      // A job's work follows GitHub's answers, so this is where it can be held back.
+      await rightOfWay.give();
     }
   }
 

@@ -1,63 +1,86 @@
 import type { Logger } from "pino";
+import { reportSetback } from "../backport/last-resort.js";
+import type { Session } from "../backport/pass.js";
 import type { reconcile } from "../backport/reconcile.js";
 import { messageOf } from "../github/classify.js";
 import { Rejection, TransientError } from "../github/errors.js";
 import { ObjectCache } from "../github/object-cache.js";
 import { logFields, newJob } from "../queue/job.js";
-import { isLastTry, type RetryPolicy, type Verdict, verdictOn } from "../queue/retry.js";
+import {
+  isLastTry,
+  type RetryPolicy,
+  type Verdict,
+  verdictOn,
+  verdictOnCrashes,
+} from "../queue/retry.js";
 import type { Handler, Run } from "../queue/run.js";
 import type { Store } from "../queue/store.js";
-import type { GitHubApp } from "./github-app.js";
-import { installationApi } from "./installation-api.js";
-import type { Metrics } from "./metrics.js";
+import { type ApiParts, installationApi } from "./installation-api.js";
 
 export type Reconcile = typeof reconcile;
 
-interface Parts {
+interface Parts extends ApiParts {
   reconcile: Reconcile;
-  app: GitHubApp;
   store: Store;
-  metrics: Metrics;
   policy: RetryPolicy;
   scratchRoot: string;
   log: Logger;
 }
+
+/** From here on a job is no likely bystander, so its pull request is told. */
+const CRASHES_TO_EXPLAIN = 5;
 
 /** Reconciles a job's pull request, and decides, logs and counts what becomes of the job. */
 export function jobHandler(parts: Parts): Handler {
   const { app, store, metrics, policy, scratchRoot } = parts;
   const cache = new ObjectCache();
 
-  async function pass(run: Run, log: Logger): Promise<string[]> {
+  async function sessionFor(run: Run, log: Logger): Promise<Session> {
     const { job } = run;
-    return parts.reconcile(
-      { repositoryId: job.repositoryId, pull: job.pull },
-      {
-        api: installationApi(app, run, metrics),
-        bot: await app.identify(),
-        repositoryName: job.repository,
-        cache,
-        scratchRoot,
-        log,
-        lastTry: isLastTry(job, policy),
-        enqueue: (pull) => store.add(newJob({ ...job, pull })),
-      },
-    );
+    return {
+      api: installationApi(run, parts),
+      bot: await app.identify(),
+      repositoryName: job.repository,
+      cache,
+      scratchRoot,
+      log,
+      lastTry: isLastTry(job, policy),
+      enqueue: (pull) => store.add(newJob({ ...job, pull })),
+    };
+  }
+
+  async function pass(run: Run, log: Logger): Promise<Verdict> {
+    const { repositoryId, pull } = run.job;
+    const startedAt = Date.now();
+    try {
+      const outcomes = await parts.reconcile({ repositoryId, pull }, await sessionFor(run, log));
+      log.info({ outcomes, ms: Date.now() - startedAt }, "Job done");
+      metrics.countOutcomes(outcomes);
+      return { kind: "done" };
+    } catch (error) {
+      const verdict = verdictOn(error, run.job, policy);
+      logSetback(log, verdict, error);
+      return verdict;
+    }
+  }
+
+  async function holdBack(run: Run, log: Logger, verdict: Verdict): Promise<Verdict> {
+    const cause = new TransientError(`The bot died ${run.crashes} times while it worked on this`);
+    logSetback(log, verdict, cause);
+    if (run.crashes >= CRASHES_TO_EXPLAIN) {
+      await sessionFor(run, log)
+        .then((session) => reportSetback(session, run.job.pull, cause))
+        .catch((error) => log.warn(`The crashes could not be explained: ${messageOf(error)}`));
+    }
+    return verdict;
   }
 
   return async (run) => {
     const log = parts.log.child(logFields(run.job));
     const startedAt = Date.now();
-    let outcomes: string[] = [];
-    let verdict: Verdict = { kind: "done" };
-    try {
-      outcomes = await pass(run, log);
-      log.info({ outcomes, ms: Date.now() - startedAt }, "Job done");
-    } catch (error) {
-      verdict = verdictOn(error, run.job, policy);
-      logSetback(log, verdict, error);
-    }
-    metrics.countPass(run.job, verdict, outcomes, Date.now() - startedAt);
+    const suspicion = verdictOnCrashes(run.crashes, run.job, policy);
+    const verdict = await (suspicion ? holdBack(run, log, suspicion) : pass(run, log));
+    metrics.countPass(run.job, verdict, Date.now() - startedAt);
     return verdict;
   };
 }

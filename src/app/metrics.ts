@@ -55,10 +55,13 @@ export class Metrics {
     this.#requests.inc({ kind });
   }
 
-  countPass(job: Job, verdict: Verdict, outcomes: string[], durationMs: number): void {
+  countOutcomes(kinds: string[]): void {
+    for (const kind of kinds) this.#outcomes.inc({ kind });
+  }
+
+  countPass(job: Job, verdict: Verdict, durationMs: number): void {
     this.#passes.inc({ result: verdict.kind });
     this.#duration.observe(durationMs / 1000);
-    for (const kind of outcomes) this.#outcomes.inc({ kind });
     if (verdict.kind === "done") this.#latency.observe((Date.now() - job.requestedAt) / 1000);
   }
 

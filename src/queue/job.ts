@@ -14,14 +14,20 @@ export const storedJob = z.object({
   /** Epoch milliseconds. */
   requestedAt: z.number(),
   failures: z.number().int(),
+  crashesWaitedOut: z.number().int().optional(),
 });
 
 export type Job = z.infer<typeof storedJob>;
 
-export type JobRequest = Omit<Job, "version" | "requestedAt" | "failures">;
+export type JobRequest = Pick<
+  Job,
+  "installation" | "repositoryId" | "pull" | "repository" | "delivery"
+>;
 
 export function newJob(request: JobRequest): Job {
-  return { ...request, version: 1, requestedAt: Date.now(), failures: 0 };
+  const { installation, repositoryId, pull, repository, delivery } = request;
+  const fresh = { version: 1, requestedAt: Date.now(), failures: 0 } as const;
+  return { ...fresh, installation, repositoryId, pull, repository, delivery };
 }
 
 /** Jobs with one key are one job. */

@@ -74,6 +74,7 @@ export class RedisLine {
     };
     return {
       stored: job.data,
+      crashes: job.stalledCounter,
       confirm,
       complete: () => settle(() => job.moveToCompleted(null, token, false)),
       postpone: (dueAt, stored) => settle(() => this.#postpone(job, token, dueAt, stored)),

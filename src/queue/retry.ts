@@ -17,10 +17,13 @@ export const DEFAULT_RETRY_POLICY: RetryPolicy = {
   keepMs: 30 * 24 * 3_600_000,
 };
 
+/** Every job that runs beside the culprit dies with it, so the first deaths prove nothing. */
+const CRASHES_EXCUSED = 2;
+
 export type Verdict =
   | { kind: "done" }
   | { kind: "rate-limited"; until: number }
-  | { kind: "failed" | "suspended"; dueAt: number; job: Job }
+  | { kind: "failed" | "suspended" | "crashed"; dueAt: number; job: Job }
   | { kind: "dropped"; reason: string };
 
 export function isLastTry(job: Job, policy: RetryPolicy): boolean {
@@ -41,6 +44,21 @@ export function verdictOn(error: unknown, job: Job, policy: RetryPolicy): Verdic
   }
   const pause = Math.min(policy.firstPauseMs * 2 ** job.failures, policy.longestPauseMs);
   return { kind: "failed", dueAt: after(pause), job: { ...job, failures: job.failures + 1 } };
+}
+
+/**
+ * Puts off a job that may be what kills the process. Undefined when it may run. The pause has no
+ * cap, so a culprit strikes ever more rarely. It uses up no attempt, so bystanders never fail.
+ */
+export function verdictOnCrashes(
+  crashes: number,
+  job: Job,
+  policy: RetryPolicy,
+): Verdict | undefined {
+  if (crashes <= Math.max(CRASHES_EXCUSED, job.crashesWaitedOut ?? 0)) return undefined;
+  const pause = policy.firstPauseMs * 4 ** (crashes - CRASHES_EXCUSED);
+  if (pause > policy.keepMs) return { kind: "dropped", reason: "it ends the process every time" };
+  return { kind: "crashed", dueAt: after(pause), job: { ...job, crashesWaitedOut: crashes } };
 }
 
 /** A job that grew old while the bot was switched off still gets its attempts. */

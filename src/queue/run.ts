@@ -29,6 +29,10 @@ export class Run {
     return this.#writes;
   }
 
+  get crashes(): number {
+    return this.#claim.crashes;
+  }
+
   /** To be awaited before each request to GitHub. Throws if the request must not be sent. */
   async permit(kind: "read" | "write"): Promise<void> {
     if (this.#over) throw new ClaimLostError();
@@ -78,6 +82,7 @@ export class Run {
         return undefined;
       case "failed":
       case "suspended":
+      case "crashed":
         await this.#claim.postpone(verdict.dueAt, verdict.job);
         return verdict.dueAt;
     }

@@ -21,6 +21,7 @@ const MIGRATIONS = [
    CREATE INDEX writes_by_age ON writes (at);
    CREATE TABLE pauses (installation INTEGER PRIMARY KEY, until INTEGER NOT NULL);
    CREATE TABLE notes (name TEXT PRIMARY KEY, text TEXT NOT NULL);`,
+  "ALTER TABLE jobs ADD COLUMN open_claims INTEGER NOT NULL DEFAULT 0",
 ];
 
 type Value = string | number;

@@ -4,7 +4,12 @@ import { SqliteDatabase } from "./sqlite-database.js";
 import { SqliteLedger } from "./sqlite-ledger.js";
 import type { Claim, Ledger, QueueDepth, Store } from "./store.js";
 
-const jobRow = z.object({ key: z.string(), revision: z.number(), job: z.string() });
+const jobRow = z.object({
+  key: z.string(),
+  revision: z.number(),
+  job: z.string(),
+  open_claims: z.number(),
+});
 const depthRow = z.object({ idle: z.number(), due: z.number(), oldest: z.number().nullable() });
 const textRow = z.object({ text: z.string() }).transform((row) => row.text);
 
@@ -29,9 +34,11 @@ export class SqliteStore implements Store {
     const key = keyOf(job);
     await this.#database.commit(() =>
       // A waiting job keeps its place. A running one goes to the back, or it could starve others.
+      // One that was put off starts afresh.
       this.#database.run(
-        `INSERT INTO jobs VALUES (?, ?, ?, 0, ?) ON CONFLICT (key) DO UPDATE SET
+        `INSERT INTO jobs VALUES (?, ?, ?, 0, ?, 0) ON CONFLICT (key) DO UPDATE SET
            installation = excluded.installation, job = excluded.job, revision = revision + 1,
+           open_claims = iif(due_at > excluded.due_at, 0, open_claims),
            due_at = iif(?, excluded.due_at, min(due_at, excluded.due_at))`,
         [key, job.installation, Date.now(), JSON.stringify(job), Number(this.#running.has(key))],
       ),
@@ -54,31 +61,46 @@ export class SqliteStore implements Store {
 
   async claim(installation: number): Promise<Claim | undefined> {
     const row = this.#database.get(
-      `SELECT key, revision, job FROM jobs WHERE installation = ? AND due_at <= ? AND ${NOT_RUNNING}
-       ORDER BY due_at, rowid LIMIT 1`,
+      `SELECT key, revision, job, open_claims FROM jobs
+       WHERE installation = ? AND due_at <= ? AND ${NOT_RUNNING} ORDER BY due_at, rowid LIMIT 1`,
       [installation, Date.now(), JSON.stringify([...this.#running])],
       jobRow,
     );
     if (!row) return undefined;
-    this.#running.add(row.key);
-
-    const settle = (change: string, values: (string | number)[]): Promise<void> =>
+    const { key, revision } = row;
+    const count = (claims: number): void =>
+      this.#database.run("UPDATE jobs SET open_claims = open_claims + ? WHERE key = ?", [
+        claims,
+        key,
+      ]);
+    const unlessAdded = (change: string, values: (string | number)[]): void =>
+      this.#database.run(`${change} WHERE key = ? AND revision = ?`, [...values, key, revision]);
+    const settle = (change?: () => void): Promise<void> =>
       this.#database
-        .commit(() =>
-          this.#database.run(`${change} WHERE key = ? AND revision = ?`, [
-            ...values,
-            row.key,
-            row.revision,
-          ]),
-        )
-        .finally(() => this.#running.delete(row.key));
+        .commit(() => {
+          count(-1);
+          change?.();
+        })
+        .finally(() => this.#running.delete(key));
+
+    this.#running.add(key);
+    // Committed before the job runs, since it may end the process at once.
+    await this.#database
+      .commit(() => count(1))
+      .catch((error: unknown) => {
+        this.#running.delete(key);
+        throw error;
+      });
     return {
       stored: JSON.parse(row.job),
+      crashes: row.open_claims,
       confirm: async () => {},
-      complete: () => settle("DELETE FROM jobs", []),
+      complete: () => settle(() => unlessAdded("DELETE FROM jobs", [])),
       postpone: (dueAt, stored) =>
-        settle("UPDATE jobs SET due_at = ?, job = ?", [dueAt, JSON.stringify(stored)]),
-      release: async () => void this.#running.delete(row.key),
+        settle(() =>
+          unlessAdded("UPDATE jobs SET due_at = ?, job = ?", [dueAt, JSON.stringify(stored)]),
+        ),
+      release: () => settle(),
     };
   }
 

@@ -4,6 +4,8 @@ import type { Job } from "./job.js";
 export interface Claim {
   /** Unparsed, since a newer release may have written it. */
   readonly stored: unknown;
+  /** Earlier claims that were never settled, as when their process died. */
+  readonly crashes: number;
   /** Throws once the job may be running elsewhere. */
   confirm(): Promise<void>;
   /** Removes the job, unless it was added again meanwhile. */

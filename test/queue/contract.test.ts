@@ -74,6 +74,24 @@ function contract(kind: "sqlite" | "redis") {
       expect((await store.claim(1))?.stored).toMatchObject({ pull: 1 });
     });
 
+    it("counts the claims that were never settled, until a job that was put off is added again", async () => {
+      const place = await storage(kind, 1000);
+      const crashed = await place.open();
+      await crashed.add(job(1));
+      expect((await crashed.claim(1))?.crashes).toBe(0);
+      await crashed.close();
+
+      const store = await place.open();
+      const next = () => eventually(async () => (await store.claim(1)) ?? Promise.reject());
+      await (await next()).release();
+      await (await next()).postpone(Date.now(), job(1));
+      const claim = await next();
+      expect(claim.crashes).toBe(1);
+      await claim.postpone(Date.now() + HOUR, job(1));
+      await store.add(job(1));
+      expect((await next()).crashes).toBe(0);
+    });
+
     it("tells when the longest-waiting job was requested", async () => {
       const store = await open();
       expect((await store.depth()).oldestRequestedAt).toBe(Infinity);

@@ -1,6 +1,11 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { InstallationError } from "../../src/github/errors.js";
-import { isLastTry, DEFAULT_RETRY_POLICY as policy, verdictOn } from "../../src/queue/retry.js";
+import {
+  isLastTry,
+  DEFAULT_RETRY_POLICY as policy,
+  verdictOn,
+  verdictOnCrashes,
+} from "../../src/queue/retry.js";
 import { job } from "./support.js";
 
 const DAY = 24 * 3_600_000;
@@ -39,4 +44,25 @@ it.each([
 ])("judges %s", (_, error, days, failures, kind) => {
   const old = job(1, 1, { failures, requestedAt: NOW - days * DAY });
   expect(verdictOn(error, old, policy).kind).toBe(kind);
+});
+
+it("excuses two crashes, then pauses once for each, ever longer, and uses up no attempt", () => {
+  expect([0, 1, 2].map((crashes) => verdictOnCrashes(crashes, job(1), policy))).toEqual([
+    undefined,
+    undefined,
+    undefined,
+  ]);
+  for (const [crashes, seconds] of [
+    [3, 4],
+    [4, 16],
+    [12, 4 ** 10],
+  ]) {
+    const verdict = verdictOnCrashes(crashes, job(1), policy);
+    expect(verdict).toMatchObject({ kind: "crashed", job: { failures: 0 } });
+    expect(verdict.dueAt - NOW).toBeGreaterThanOrEqual(seconds * 750);
+    expect(verdict.dueAt - NOW).toBeLessThanOrEqual(seconds * 1000);
+    expect(verdictOnCrashes(crashes, verdict.job, policy)).toBeUndefined();
+    expect(verdictOnCrashes(crashes + 1, verdict.job, policy)).toBeDefined();
+  }
+  expect(verdictOnCrashes(13, job(1), policy)).toMatchObject({ kind: "dropped" });
 });
