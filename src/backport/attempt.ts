@@ -10,7 +10,7 @@ import { finishBackport } from "./finish.js";
 import type { Landed } from "./landed.js";
 import { TOO_MANY_TARGETS } from "./limits.js";
 import { backportBranch, isUsableBranchName, recipeFor } from "./naming.js";
-import { commitsOf, findIncluded } from "./pick-landed.js";
+import { findLandedWith } from "./pick-landed.js";
 import { type Plan, planBackport } from "./plan.js";
 import { factsOf } from "./recognise.js";
 import { refusalFor } from "./refusals.js";
@@ -34,26 +34,25 @@ export async function attempt(
   let landed: Landed[] = [];
   let outcome: Outcome | undefined;
   try {
-    const included = await findIncluded(pass, request.prerequisites);
     const source = await scene.landed();
-    landed = [...included, source];
-    outcome = await pickAndDeliver(scene, request, { source, included }, incumbent);
+    const { prerequisites } = request;
+    landed = prerequisites.length > 0 ? await findLandedWith(pass, prerequisites) : [source];
+    outcome = await pickAndDeliver(scene, request, { source, landed }, incumbent);
   } catch (error) {
     outcome = refusalFor(error);
     if (!outcome) throw error;
   }
-  if (incumbent && outcome?.kind !== "backport") return undefined;
   if (outcome?.kind !== "refused" || landed.length === 0 || !hasRecipe(outcome)) return outcome;
   return {
     ...outcome,
-    recipe: recipeFor(pass.config, pass.pull, request.target, commitsOf(landed)),
+    recipe: recipeFor(pass.config, pass.pull, request.target, landed),
   };
 }
 
 async function pickAndDeliver(
   scene: Scene,
   request: Request,
-  landed: { source: Landed; included: Landed[] },
+  change: { source: Landed; landed: Landed[] },
   incumbent: Incumbent | undefined,
 ): Promise<Outcome | undefined> {
   const { pass, store } = scene;
@@ -69,22 +68,22 @@ async function pickAndDeliver(
   }
 
   const wantsDraft = request.draft || incumbent !== undefined;
-  const job = {
+  const merge = {
     pass,
     store,
     target,
     tip,
-    ...landed,
+    ...change,
     wantsDraft,
     siblings: scene.siblingsOf(target),
   };
-  const plan = await planBackport(job);
+  const plan = await planBackport(merge);
   if (plan.kind !== "plan") {
     if (branchTip && !incumbent) await removeBranch(pass, branch, branchTip.id);
     return plan;
   }
   if (incumbent && !replaces(scene, plan, incumbent)) return undefined;
-  return deliver(job, plan, { branch, tip: branchTip, draft: incumbent?.draft });
+  return deliver(merge, plan, { branch, tip: branchTip, draft: incumbent?.draft });
 }
 
 /** A branch of the bot's that no open pull request uses is left from an earlier attempt. */

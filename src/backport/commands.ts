@@ -27,8 +27,6 @@ export interface Order {
   commands: Command[];
 }
 
-export { MAY_HOLD_A_COMMAND };
-
 /** Reads the pull request's commands, and refuses those who may not give them, once each. */
 export async function readOrders(pass: Pass, accepted: string[]): Promise<Order[]> {
   const { repo, pull, bot } = pass;

@@ -1,19 +1,31 @@
-import { createBranch, deleteBranch, moveBranch } from "../github/branches.js";
+import { createBranch, moveBranch } from "../github/branches.js";
 import type { HistoryCommit } from "../github/commits.js";
 import { isRejection, TransientError } from "../github/errors.js";
 import { removeLabel } from "../github/issues.js";
 import type { PullSummary } from "../github/pull-summary.js";
-import { markReady, openPull, updatePull } from "../github/pulls.js";
+import {
+  markReady,
+  openPull,
+  type PullHandle,
+  type PullText,
+  updatePull,
+} from "../github/pulls.js";
 import type { Sha } from "../merge/objects.js";
 import { DRAFT_LABEL } from "../report/checks.js";
-import { renderDescription, renderTitle } from "../report/description.js";
+import {
+  type BackportFacts,
+  type Contents,
+  renderDescription,
+  renderTitle,
+} from "../report/description.js";
 import type { Outcome, Refusal } from "../report/outcome.js";
 import { unlessRefused } from "./best-effort.js";
 import { personOf } from "./bot.js";
-import { finishBackport, type OpenBackport } from "./finish.js";
+import { removeBranch } from "./cleanup.js";
+import { finishBackport } from "./finish.js";
 import { placeholdersFor } from "./naming.js";
 import { toNewCommit } from "./new-commits.js";
-import type { Job, Plan } from "./plan.js";
+import type { Plan, TargetMerge } from "./plan.js";
 import { branchRefusal, refusalAt } from "./refusals.js";
 import { writeCommits } from "./write-commits.js";
 
@@ -26,25 +38,27 @@ export interface Slot {
   draft: PullSummary | undefined;
 }
 
-/** Publishes a plan: objects, then the branch, then the pull request. */
-export async function deliver(job: Job, plan: Plan, slot: Slot): Promise<Outcome> {
-  // A branch that is right already comes from a pass that ended early.
-  const head = slot.tip?.tree === plan.pick.tree ? slot.tip.id : await writeBranch(job, plan, slot);
-  if (typeof head !== "string") return head;
-
-  const { config, pull } = job.pass;
-  const values = placeholdersFor(config, pull, job.target);
-  const title = renderTitle(config.pull_title, values);
-  const body = renderDescription(config.pull_description, values, plan.contents);
-  const opened = slot.draft
-    ? await rewriteDraft(job, plan, slot.draft, body)
-    : await open(job, plan, { branch: slot.branch, head, title, body });
-  if ("reason" in opened) return opened;
-  return finishBackport(job.pass, { ...opened, head }, plan.contents.facts, plan.cause);
+interface Opened {
+  pull: PullHandle;
+  facts: BackportFacts;
 }
 
-async function writeBranch(job: Job, plan: Plan, slot: Slot): Promise<Sha | Refusal> {
-  const { pass, store, tip } = job;
+/** Publishes a plan: objects, then the branch, then the pull request. */
+export async function deliver(merge: TargetMerge, plan: Plan, slot: Slot): Promise<Outcome> {
+  // A branch that is right already comes from a pass that ended early.
+  const head =
+    slot.tip?.tree === plan.pick.tree ? slot.tip.id : await writeBranch(merge, plan, slot);
+  if (typeof head !== "string") return head;
+
+  const opened = slot.draft
+    ? await rewriteDraft(merge, plan.contents, slot.draft)
+    : await open(merge, plan.contents, { name: slot.branch, head });
+  if ("reason" in opened) return opened;
+  return finishBackport(merge.pass, { ...opened.pull, head }, opened.facts, plan.cause);
+}
+
+async function writeBranch(merge: TargetMerge, plan: Plan, slot: Slot): Promise<Sha | Refusal> {
+  const { pass, store, tip } = merge;
   const { repo, config, bot } = pass;
   const { commit_identity: identity, signoff } = config;
   const style = { identity, signoff, committer: personOf(bot), recordOrigin: true };
@@ -64,16 +78,27 @@ async function writeBranch(job: Job, plan: Plan, slot: Slot): Promise<Sha | Refu
 }
 
 async function open(
-  { pass, target }: Job,
-  { contents }: Plan,
-  { branch, head, title, body }: { branch: string; head: Sha; title: string; body: string },
-): Promise<Omit<OpenBackport, "head"> | Refusal> {
+  merge: TargetMerge,
+  contents: Contents,
+  branch: { name: string; head: Sha },
+): Promise<Opened | Refusal> {
+  const { pass, target: base } = merge;
+  const { facts } = contents;
+  const draft = facts.draft !== undefined && !facts.draft.isLabelled;
   try {
-    const draft = contents.draft !== undefined;
-    return await openPull(pass.repo, { title, body, head: branch, base: target, draft });
+    const pull = await openPull(pass.repo, {
+      ...textFor(merge, contents),
+      head: branch.name,
+      base,
+      draft,
+    });
+    return { pull, facts };
   } catch (error) {
+    if (draft && isRejection(error, /draft pull requests are not supported/i)) {
+      return open(merge, labelled(contents), branch);
+    }
     const refused = refusalAt("pulls-permission", error);
-    await unlessRefused(pass, deleteBranch(pass.repo, branch, head));
+    await removeBranch(pass, branch.name, branch.head);
     if (isRejection(error, /base is invalid/))
       throw new TransientError("The target branch is gone");
     return refused;
@@ -81,19 +106,38 @@ async function open(
 }
 
 async function rewriteDraft(
-  { pass }: Job,
-  { contents }: Plan,
-  draft: PullSummary,
-  body: string,
-): Promise<Omit<OpenBackport, "head">> {
+  merge: TargetMerge,
+  fresh: Contents,
+  pull: PullSummary,
+): Promise<Opened> {
+  const { pass } = merge;
   const { repo } = pass;
+  const contents = pull.isDraft ? fresh : labelled(fresh);
   if (!contents.draft) {
-    const promotion = draft.isDraft
-      ? markReady(repo, draft)
-      : removeLabel(repo, draft.number, DRAFT_LABEL);
+    const promotion = pull.isDraft
+      ? markReady(repo, pull)
+      : removeLabel(repo, pull.number, DRAFT_LABEL);
     await unlessRefused(pass, promotion);
   }
   // Last, as its marker is what tells a later pass that there is nothing left to do.
-  if (body !== draft.body) await updatePull(repo, draft.number, { body });
-  return draft;
+  const { body } = textFor(merge, contents);
+  if (body !== pull.body) await updatePull(repo, pull.number, { body });
+  return { pull, facts: contents.facts };
+}
+
+function textFor({ pass: { config, pull }, target }: TargetMerge, contents: Contents): PullText {
+  const values = placeholdersFor(config, pull, target);
+  return {
+    title: renderTitle(config.pull_title, values),
+    body: renderDescription(config.pull_description, values, contents),
+  };
+}
+
+/** For a draft that must be an ordinary pull request. */
+function labelled(contents: Contents): Contents {
+  const { draft } = contents.facts;
+  return {
+    ...contents,
+    facts: { ...contents.facts, draft: draft && { ...draft, isLabelled: true } },
+  };
 }

@@ -19,7 +19,9 @@ export async function checkDraft(pass: Pass): Promise<void> {
   const draft = factsOf(bot, pull)?.draft;
   if (pull.state !== "open" || !draft) return;
   // Where there are no drafts, the label and this check are all that hold a proposal back.
-  const needsPerson = pull.labels.includes(DRAFT_LABEL) || (pull.isDraft && draft.hasUnmarked);
+  const wasLabelled = pull.labellings.some(({ label }) => label === DRAFT_LABEL);
+  const isHeld = pull.labels.includes(DRAFT_LABEL) || (draft.isLabelled === true && !wasLabelled);
+  const needsPerson = isHeld || (pull.isDraft && draft.hasUnmarked);
 
   const compute = async (): Promise<CheckResult> => {
     const [[head], base] = await Promise.all([

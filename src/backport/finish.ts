@@ -8,10 +8,10 @@ import type { BackportFacts } from "../report/description.js";
 import { clip } from "../report/markdown.js";
 import type { BackportOutcome, Cause } from "../report/outcome.js";
 import type { Pass } from "./pass.js";
+import { wakeOnce } from "./wake.js";
 
 export interface OpenBackport extends PullHandle {
   head: Sha;
-  isDraft: boolean;
 }
 
 /** Gives a warning, or nothing. */
@@ -25,6 +25,7 @@ const MAX_ASSIGNEES = 10;
 const MAX_WARNING = 300;
 
 const STEPS: Record<string, Step> = {
+  "label it as a draft": labelAsDraft,
   "add the labels": label,
   "assign it": assignPeople,
   "set the milestone": copyMilestone,
@@ -58,17 +59,23 @@ export async function finishBackport(
   const opened = { kind: "backport", pull: backport.number, state: "open", warnings } as const;
   if (!facts.draft) return opened;
   // Its own pass keeps its check, and the bot's own events start none.
-  await pass.enqueue(backport.number);
+  await wakeOnce(pass, backport.number, [backport.head, facts]);
   const { unsettled } = facts.draft;
-  return { ...opened, draft: { unsettled, isLabelled: !backport.isDraft, cause } };
+  return { ...opened, draft: { unsettled, cause } };
 }
 
-async function label(pass: Pass, backport: OpenBackport, facts: BackportFacts): Promise<undefined> {
-  const { repo, pull, config } = pass;
+async function labelAsDraft(
+  { repo }: Pass,
+  { number }: OpenBackport,
+  { draft }: BackportFacts,
+): Promise<undefined> {
+  if (draft?.isLabelled) await addLabels(repo, number, [DRAFT_LABEL]);
+}
+
+async function label({ repo, pull, config }: Pass, { number }: OpenBackport): Promise<undefined> {
   const copied = labelsToCopy(pull.labels, config).filter((name) => name !== DRAFT_LABEL);
-  const marks = facts.draft && !backport.isDraft ? [DRAFT_LABEL] : [];
-  const labels = [...new Set([...marks, ...config.add_labels, ...copied])];
-  if (labels.length > 0) await addLabels(repo, backport.number, labels);
+  const labels = [...new Set([...config.add_labels, ...copied])];
+  if (labels.length > 0) await addLabels(repo, number, labels);
 }
 
 async function assignPeople(pass: Pass, { number }: OpenBackport): Promise<string | undefined> {

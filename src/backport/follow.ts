@@ -15,30 +15,33 @@ export async function follow(
   const { pass } = scene;
   const { number: pull, state } = backport;
   const known = before?.kind === "backport" && before.pull === pull ? before : undefined;
+  const byHand = !isOwn(pass.bot, backport) || undefined;
+  if (state !== "open") {
+    // Only as it ends, so that a branch that someone restores is left alone.
+    if (known?.state !== state) await cleanUpAfter(pass, backport);
+    return { kind: "backport", pull, state, byHand, warnings: [] };
+  }
+
   const facts = factsOf(pass.bot, backport);
-  if (state === "open" && !known && facts?.source === pass.pull.number) {
-    // The pass that opened it ended before it could report.
+  const isTouched = scene.tips.has(backport.branch) && !isUntouched(scene, backport);
+  const isUnreported = !known || (known.draft && !facts?.draft);
+  if (isUnreported && !isTouched && facts?.source === pass.pull.number) {
+    // The pass that opened or rewrote it ended before it could report.
     return finishBackport(pass, backport, facts, NO_CAUSE);
   }
-  // Only as it ends, so that a branch that someone restores is left alone.
-  if (state !== "open" && known?.state !== state) await cleanUpAfter(pass, backport);
-
-  const byHand = !isOwn(pass.bot, backport) || undefined;
-  if (state !== "open") return { kind: "backport", pull, state, byHand, warnings: [] };
-  const isDraft = backport.isDraft || (known?.draft?.isLabelled && isUntouched(scene, backport));
-  const draft =
-    facts?.draft && isDraft
-      ? { isLabelled: false, cause: NO_CAUSE, ...known?.draft, unsettled: facts.draft.unsettled }
-      : undefined;
-  return { kind: "backport", pull, state, byHand, draft, warnings: known?.warnings ?? [] };
+  const isDraft = backport.isDraft || (facts?.draft?.isLabelled && !isTouched);
+  const cause = known?.draft?.cause ?? NO_CAUSE;
+  const draft = facts?.draft && isDraft ? { unsettled: facts.draft.unsettled, cause } : undefined;
+  const { warnings = [], unmet } = known ?? {};
+  return { kind: "backport", pull, state, byHand, draft, warnings, unmet };
 }
 
 /** Whether a backport is a draft of the bot's that nobody has worked on or approved of. */
 export function isReplaceable(scene: Scene, backport: PullSummary): boolean {
-  const facts = factsOf(scene.pass.bot, backport);
-  if (backport.state !== "open" || !facts?.draft || facts.source !== scene.pass.pull.number)
-    return false;
-  return (backport.isDraft || facts.draft.unsettled > 0) && isUntouched(scene, backport);
+  const { bot, pull } = scene.pass;
+  const { draft, source } = factsOf(bot, backport) ?? {};
+  if (backport.state !== "open" || !draft || source !== pull.number) return false;
+  return (backport.isDraft || draft.unsettled > 0) && isUntouched(scene, backport);
 }
 
 function isUntouched({ pass, tips }: Scene, { branch }: PullSummary): boolean {

@@ -1,9 +1,9 @@
+import { MAY_HOLD_A_COMMAND } from "../config/commands.js";
 import { TransientError } from "../github/errors.js";
 import { addComment, editComment } from "../github/issues.js";
 import { readRestConversation } from "../github/rest-conversation.js";
 import { renderComment } from "../report/comment.js";
 import { mayBeARequest } from "./broken-config.js";
-import { MAY_HOLD_A_COMMAND } from "./commands.js";
 import type { Session } from "./pass.js";
 import { readStatus, statusComments } from "./status-comment.js";
 
@@ -24,10 +24,7 @@ export async function reportSetback(
   const status = readStatus(session.bot, comments);
   if (!isMerged || !isAsking || status.setback) return;
 
-  const { body } = renderComment(
-    { ...status, setback: publicReason(error) },
-    { number, repositoryUrl },
-  );
+  const { body } = renderComment({ ...status, setback: publicReason(error) }, repositoryUrl);
   const [comment] = statusComments(session.bot, comments);
   if (comment) await editComment(repo, comment.id, body);
   else await addComment(repo, number, body);

@@ -12,6 +12,8 @@ import type { Commit } from "../merge/commit.js";
 import { renderTitle } from "../report/description.js";
 import { withoutMarker } from "../report/marker.js";
 import type { Recipe } from "../report/outcome.js";
+import type { Landed } from "./landed.js";
+import { commitsOf } from "./pick-landed.js";
 
 const MAX_REF_BYTES = 255;
 /** Longer lists of commits are printed with short ids. */
@@ -43,13 +45,15 @@ export function recipeFor(
   config: Config,
   source: PullSummary,
   target: string,
-  commits: Commit[],
+  landed: Landed[],
 ): Recipe {
+  const commits = commitsOf(landed);
   const parents = new Set(commits.map(({ parent }) => parent));
   const mainline = commits.find((commit) => commit.mainline)?.mainline;
   return {
     branch: backportBranch(config, source.number, target),
     title: renderTitle(config.pull_title, placeholdersFor(config, source, target)),
+    sources: landed.map(({ pull }) => pull),
     fetch: commits.filter(({ id }) => !parents.has(id)).map(({ id }) => id),
     pick: [...(mainline ? ["-m", String(mainline)] : []), ...revisionsOf(commits)],
   };

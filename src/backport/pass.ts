@@ -3,7 +3,6 @@ import type { Api } from "../github/api.js";
 import type { ObjectCache } from "../github/object-cache.js";
 import type { Repository } from "../github/repository.js";
 import type { Pull } from "../github/source-pull.js";
-import type { Source } from "../report/manual.js";
 import type { Bot } from "./bot.js";
 
 type LogLine = (fields: object, message: string) => void;
@@ -28,8 +27,4 @@ export interface Pass extends Omit<Session, "api" | "cache"> {
   repo: Repository;
   pull: Pull;
   config: Config;
-}
-
-export function sourceOf({ repo, pull }: Pass): Source {
-  return { number: pull.number, repositoryUrl: repo.url };
 }

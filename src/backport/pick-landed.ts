@@ -29,15 +29,15 @@ export async function findAllLanded(repo: Repository, pulls: number[]): Promise<
   return allEnded(landings.map((landing) => findLanded(repo, landing)));
 }
 
-/** What the pull requests named with `--with` landed. */
-export async function findIncluded({ repo, pull }: Pass, named: number[]): Promise<Landed[]> {
+/** What the pull requests named with `--with` landed, with this one among them once it has. */
+export async function findLandedWith({ repo, pull }: Pass, named: number[]): Promise<Landed[]> {
   const others = named.filter((number) => number !== pull.number);
   if (others.length > BACKPORT_LIMITS.included) {
     throw new LimitExceeded(
       `A backport may hold at most ${BACKPORT_LIMITS.included} other pull requests. Backport some of them first.`,
     );
   }
-  return findAllLanded(repo, others);
+  return findAllLanded(repo, pull.landing ? [...others, pull.number] : others);
 }
 
 export function commitsOf(landed: Pick<Landed, "commits">[]): Commit[] {

@@ -24,14 +24,14 @@ import { commitsOf, pickLanded } from "./pick-landed.js";
 import { readSiblings } from "./siblings.js";
 
 /** One target's merge, and all that it may draw on. */
-export interface Job {
+export interface TargetMerge {
   pass: Pass;
   store: Store;
   target: string;
   tip: HistoryCommit;
   source: Landed;
-  /** The pull requests asked for with `--with`. */
-  included: Landed[];
+  /** The source, and the pull requests asked for with `--with`, in the order of their merges. */
+  landed: Landed[];
   siblings: number[];
   wantsDraft: boolean;
 }
@@ -45,34 +45,34 @@ export interface Plan {
 }
 
 const MAX_SUBJECT = 120;
-const MAX_PATHS = 20;
+const PATHS_STORED = 20;
 
 export function pickOptionsOf({ skip_on_conflict: globs }: Config): PickOptions {
   return { skip: (path) => matchesGlobs(path, globs) };
 }
 
 /** Merges locally, and writes nothing. Gives what to publish, or why nothing is to be. */
-export async function planBackport(job: Job): Promise<Plan | Outcome> {
-  const { pass, store, tip, source, included } = job;
-  const pick = await pickLanded(store, [...included, source], tip.tree, pickOptionsOf(pass.config));
-  if (pick.kind === "conflict") return planConflict(job);
+export async function planBackport(merge: TargetMerge): Promise<Plan | Outcome> {
+  const { pass, store, tip, landed } = merge;
+  const pick = await pickLanded(store, landed, tip.tree, pickOptionsOf(pass.config));
+  if (pick.kind === "conflict") return planConflict(merge);
   const { leftOut } = pick;
   if (pick.tree !== tip.tree) {
-    const facts = { ...factsFor(job), hasLeftOut: leftOut.length > 0 || undefined };
+    const facts = { ...factsFor(merge), hasLeftOut: leftOut.length > 0 || undefined };
     return { kind: "plan", pick, contents: { facts, leftOut }, cause: NO_CAUSE };
   }
   if (leftOut.length === 0) return { kind: "already-present" };
-  return { kind: "all-skipped", leftOut: leftOut.slice(0, MAX_PATHS) };
+  return { kind: "all-skipped", leftOut: leftOut.slice(0, PATHS_STORED) };
 }
 
-async function planConflict(job: Job): Promise<Plan | ConflictOutcome> {
-  const { pass, store, tip, source, included } = job;
+async function planConflict(merge: TargetMerge): Promise<Plan | ConflictOutcome> {
+  const { pass, store, tip, source, landed } = merge;
   const { repo, config } = pass;
   const options = pickOptionsOf(config);
   // A sibling stands for the source alone.
   const siblings =
-    included.length > 0 ? [] : await readSiblings(repo, job.siblings, source.commits);
-  const commits = commitsOf([...included, source]);
+    landed.length > 1 ? [] : await readSiblings(repo, merge.siblings, source.commits);
+  const commits = commitsOf(landed);
   const draft = await draftPick(store, commits, tip.tree, { ...options, siblings });
   // A branch cut after the merge has the commit, and yet may have reverted or reworked the change.
   const isInHistory = await isAncestor(repo, draft.firstConflict.commit.id, tip.id);
@@ -88,10 +88,10 @@ async function planConflict(job: Job): Promise<Plan | ConflictOutcome> {
     renamesCutShort,
   };
   const isProposal = unsettled.length === 0 && draft.pick.tree !== tip.tree;
-  const mode = job.wantsDraft ? "draft" : config.on_conflict;
+  const mode = merge.wantsDraft ? "draft" : config.on_conflict;
   if (mode === "draft" || (mode === "propose" && isProposal)) {
     const hasUnmarked = unsettled.some(({ hunks }) => hunks.length === 0);
-    const facts = { ...factsFor(job), draft: { unsettled: unsettled.length, hasUnmarked } };
+    const facts = { ...factsFor(merge), draft: { unsettled: unsettled.length, hasUnmarked } };
     const contents = { facts, leftOut: draft.pick.leftOut, draft: shown };
     return { kind: "plan", pick: withACommit(draft), contents, cause };
   }
@@ -101,21 +101,22 @@ async function planConflict(job: Job): Promise<Plan | ConflictOutcome> {
     commit: { id: commit.id, subject: clip(subjectOf(commit), MAX_SUBJECT) },
     fileCount: draft.files.length,
     unsettled: unsettled.length,
-    included: factsFor(job).included,
+    included: factsFor(merge).included,
     cause,
-    recipe: recipeFor(config, pass.pull, job.target, commits),
+    recipe: recipeFor(config, pass.pull, merge.target, landed),
   };
 }
 
 function siblingReport({ sibling, siblingAlsoDiffers = [] }: Draft): SiblingReport | undefined {
-  const alsoDiffers = siblingAlsoDiffers.slice(0, MAX_PATHS);
+  const alsoDiffers = siblingAlsoDiffers.slice(0, PATHS_STORED);
   return (
     sibling && { pull: sibling.pull, alsoDiffers, alsoDiffersCount: siblingAlsoDiffers.length }
   );
 }
 
-function factsFor({ source, included }: Job): Contents["facts"] {
-  return { source: source.pull, included: included.map(({ pull }) => pull) };
+function factsFor({ source, landed }: TargetMerge): Contents["facts"] {
+  const included = landed.map(({ pull }) => pull).filter((pull) => pull !== source.pull);
+  return { source: source.pull, included };
 }
 
 /** A conflict in a binary file alone changes nothing, and a pull request needs a commit. */

@@ -12,12 +12,12 @@ import { type Store, withStore } from "../merge/store.js";
 import { CHECK_NAMES, type CheckResult, type Forecast, previewResult } from "../report/checks.js";
 import { refusal } from "../report/outcome.js";
 import { allEnded } from "./best-effort.js";
-import { BACKPORT_LIMITS, TOO_MANY_TARGETS } from "./limits.js";
+import { TOO_MANY_TARGETS } from "./limits.js";
 import type { Pass } from "./pass.js";
-import { commitsOf, findIncluded } from "./pick-landed.js";
+import { commitsOf, findLandedWith } from "./pick-landed.js";
 import { pickOptionsOf } from "./plan.js";
 import { refusalFor } from "./refusals.js";
-import type { Request } from "./requests.js";
+import { type Request, workable } from "./requests.js";
 
 /** On an open pull request, keeps a check that says how each backport would go. No git writes. */
 export async function preview(pass: Pass, requests: Request[]): Promise<void> {
@@ -44,8 +44,7 @@ async function forecastAll(
   requests: Request[],
 ): Promise<{ target: string; forecast: Forecast }[]> {
   const { repo, pull } = pass;
-  const open = requests.filter(({ verdict }) => !verdict).slice(0, BACKPORT_LIMITS.targets);
-  const targets = open.map(({ target }) => target);
+  const targets = workable(requests).map(({ target }) => target);
   const [{ tips }, change] = await Promise.all([
     readBranches(repo, { tips: targets }),
     readChange(pass),
@@ -83,7 +82,7 @@ async function forecast(
   tip: HistoryCommit,
 ): Promise<Forecast> {
   try {
-    const included = await findIncluded(pass, request.prerequisites);
+    const included = await findLandedWith(pass, request.prerequisites);
     const commits = [...commitsOf(included), change];
     const pick = await cherryPick(store, commits, tip.tree, pickOptionsOf(pass.config));
     if (pick.kind === "clean")

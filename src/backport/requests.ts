@@ -70,6 +70,11 @@ export async function readRequests(
   return { requests: [...requests.values()], unlisted: names.length - kept.length };
 }
 
+/** The requests that call for a merge, up to the limit. */
+export function workable(requests: Request[]): Request[] {
+  return requests.filter(({ verdict }) => !verdict).slice(0, BACKPORT_LIMITS.targets);
+}
+
 function join(request: Request, { id, at, name, draft, prerequisites }: Wish): void {
   request.asks.push({ id, at, namesTarget: name !== undefined });
   // A bare command keeps the options that were given before.

@@ -6,11 +6,10 @@ import type { PullSummary } from "../github/pull-summary.js";
 import type { Store } from "../merge/store.js";
 import type { Row } from "../report/status.js";
 import { findLanded, type Landed } from "./landed.js";
-import { BACKPORT_LIMITS } from "./limits.js";
 import { backportBranch } from "./naming.js";
 import type { Pass } from "./pass.js";
 import { backportsAmong, sourcesOf } from "./recognise.js";
-import type { Request } from "./requests.js";
+import { type Request, workable } from "./requests.js";
 
 /** What exists on GitHub for a merged pull request's targets. Its targets share it. */
 export interface Scene {
@@ -38,31 +37,24 @@ export async function readScene(
     .filter(({ verdict }) => verdict?.kind !== "no-branch")
     .map(({ target }) => target);
   const branches = real.map((target) => backportBranch(config, pull.number, target));
-  const recorded = new Map(
-    rows.flatMap(({ target, outcome }) =>
-      outcome.kind === "backport" ? [[outcome.pull, target]] : [],
-    ),
-  );
+  const recorded = rows.flatMap(({ outcome }) => (outcome.kind === "backport" ? outcome.pull : []));
 
   let landed: Promise<Landed> | undefined;
   const [{ tips, pulls }] = await Promise.all([
     readBranches(repo, {
       tips: [...real, ...branches],
       pullsFrom: branches,
-      pulls: [...recorded.keys()],
+      pulls: recorded,
     }),
     readAhead(
       pass,
       landing,
-      requests.filter((request) => isUnanswered(request, rows)),
+      workable(requests).filter((request) => isUnanswered(request, rows)),
     ),
   ]);
 
-  // One that the comment names stays its target's backport, whatever is edited later.
-  const kept = pulls.flatMap((found) => {
-    const base = recorded.get(found.number);
-    return base === undefined ? [] : [{ ...found, base }];
-  });
+  // One that the comment names stays a backport, whatever its description says later.
+  const kept = pulls.filter(({ number, base }) => recorded.includes(number) && base !== pull.base);
   const recognised = backportsAmong(pass, pull, [...pull.mentions, ...pulls]);
   const byNumber = new Map([...recognised, ...kept].map((found) => [found.number, found]));
   const backports = [...byNumber.values()].sort((a, b) => b.number - a.number);
@@ -77,7 +69,7 @@ export async function readScene(
         .filter((found) => found.state === "merged" && found.base !== target)
         .filter((found) => sourcesOf(pass, found).length <= 1)
         .map(({ number }) => number),
-    isPastLimit: (target) => real.indexOf(target) >= BACKPORT_LIMITS.targets,
+    isPastLimit: (target) => !workable(requests).some((request) => request.target === target),
     landed: () => {
       landed ??= findLanded(repo, landing);
       return landed;
@@ -85,9 +77,9 @@ export async function readScene(
   };
 }
 
-function isUnanswered({ target, asks, verdict }: Request, rows: Row[]): boolean {
+function isUnanswered({ target, asks }: Request, rows: Row[]): boolean {
   const row = rows.find((found) => found.target === target);
-  if (verdict || (row?.outcome.kind === "backport" && row.outcome.state !== "closed")) return false;
+  if (row?.outcome.kind === "backport" && row.outcome.state !== "closed") return false;
   return asks.some(({ id }) => !row?.asks.includes(id));
 }
 
@@ -104,7 +96,7 @@ async function readAhead(
   const sources = [mergeCommit.id, mergeCommit.parent, head?.id, head?.parent];
   await prefetch(repo, {
     paths: pull.paths,
-    targets: requests.slice(0, BACKPORT_LIMITS.targets).map(({ target }) => refOf(target)),
+    targets: requests.map(({ target }) => refOf(target)),
     sources: sources.filter((id) => id !== undefined),
   });
 }

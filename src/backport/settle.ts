@@ -1,11 +1,21 @@
-import { causeOf, type Outcome, withCause } from "../report/outcome.js";
+import type { PullSummary } from "../github/pull-summary.js";
+import { type BackportOutcome, causeOf, type Outcome, withCause } from "../report/outcome.js";
 import type { Row } from "../report/status.js";
 import { attempt } from "./attempt.js";
 import { follow, isReplaceable } from "./follow.js";
 import { followCause } from "./prerequisite-backports.js";
+import { factsOf } from "./recognise.js";
 import type { Request } from "./requests.js";
 import type { Scene } from "./scene.js";
 import { standingOf } from "./standing.js";
+import { wakeOnce } from "./wake.js";
+
+/** What was last reported for a target, and what has happened since that calls for an attempt. */
+interface Since {
+  before: Outcome | undefined;
+  isAskedFor: boolean;
+  hasNewHelp: boolean;
+}
 
 /** Brings one target from what exists to what is wanted. Undefined when it needs no row. */
 export async function settle(
@@ -15,32 +25,60 @@ export async function settle(
   row: Row | undefined,
 ): Promise<Row | undefined> {
   const asks = request?.asks ?? [];
-  const { current, replaced } = standingOf(scene, target, asks, row);
+  const { current, replaced } = await standingOf(scene, target, asks, row);
   const { outcome: before, merged } = await refresh(scene, target, row?.outcome);
-  const helpers = [...new Set([...(row?.helpers ?? []), ...scene.siblingsOf(target), ...merged])];
-  const answer = (outcome: Outcome | undefined): Row | undefined =>
-    outcome && { target, outcome, asks: asks.map(({ id }) => id), helpers, replaced };
+  const known = row?.helpers ?? [];
+  const helpers = [...new Set([...known, ...scene.siblingsOf(target), ...merged])];
+  const since = {
+    before,
+    isAskedFor: asks.some(({ id }) => !row?.asks.includes(id)),
+    hasNewHelp: helpers.length > known.length && Boolean(before && causeOf(before)),
+  };
+  const outcome = current
+    ? await withBackport(scene, current, request, since)
+    : request && (await withoutBackport(scene, request, since));
+  return outcome && { target, outcome, asks: asks.map(({ id }) => id), helpers, replaced };
+}
 
-  const isAskedFor = asks.some(({ id }) => !row?.asks.includes(id));
-  const hasNewHelp = before && causeOf(before) && helpers.length > (row?.helpers.length ?? 0);
-  if (current) {
-    const mayImprove =
-      request && !request.verdict && (isAskedFor || hasNewHelp) && isReplaceable(scene, current);
-    const improved = mayImprove && (await attempt(scene, request, { draft: current, isAskedFor }));
-    return answer(
-      improved ? await announce(scene, target, improved) : await follow(scene, current, before),
-    );
-  }
-  if (!request) return undefined;
-  if (request.verdict) {
-    // Branches come and go, but that alone is no reason to edit the comment.
-    const isSame =
-      !isAskedFor && before?.kind === "no-branch" && request.verdict.kind === "no-branch";
-    return answer(isSame ? before : request.verdict);
-  }
-  if (before && isFinal(before) && !isAskedFor && !hasNewHelp) return answer(before);
+async function withoutBackport(
+  scene: Scene,
+  request: Request,
+  { before, isAskedFor, hasNewHelp }: Since,
+): Promise<Outcome | undefined> {
+  const { verdict } = request;
+  // Branches come and go, but that alone is no reason to edit the comment.
+  if (verdict?.kind === "no-branch" && before?.kind === "no-branch" && !isAskedFor) return before;
+  if (verdict) return verdict;
+  if (before && isFinal(before) && !isAskedFor && !hasNewHelp) return before;
   const outcome = await attempt(scene, request);
-  return answer(outcome && (await announce(scene, target, outcome)));
+  return outcome && announce(scene, request.target, outcome);
+}
+
+/** The backport stands, unless it is a draft that can be bettered. An ask is never ignored. */
+async function withBackport(
+  scene: Scene,
+  backport: PullSummary,
+  request: Request | undefined,
+  { before, isAskedFor, hasNewHelp }: Since,
+): Promise<Outcome> {
+  if (!request || request.verdict || !(isAskedFor || hasNewHelp)) {
+    return follow(scene, backport, before);
+  }
+  const mayReplace = isReplaceable(scene, backport);
+  const tried = mayReplace
+    ? await attempt(scene, request, { draft: backport, isAskedFor })
+    : undefined;
+  if (tried?.kind === "backport") return announce(scene, request.target, tried);
+
+  const standing = await follow(scene, backport, before);
+  const held = [scene.pass.pull.number, ...(factsOf(scene.pass.bot, backport)?.included ?? [])];
+  const lacksSome =
+    backport.state === "open" && request.prerequisites.some((pull) => !held.includes(pull));
+  return { ...standing, unmet: tried ? whyNot(tried) : lacksSome ? "in-the-way" : undefined };
+}
+
+function whyNot(outcome: Outcome): BackportOutcome["unmet"] {
+  return outcome.kind === "refused" ? { ...outcome, recipe: undefined } : "needless";
 }
 
 /** Whether an outcome stands until someone asks again. */
@@ -64,8 +102,9 @@ async function refresh(
 async function announce(scene: Scene, target: string, fresh: Outcome): Promise<Outcome> {
   const { pass } = scene;
   const { outcome = fresh, merged } = await refresh(scene, target, fresh);
-  const isWaiting = causeOf(outcome)?.prerequisites.some(({ openBackport }) => openBackport);
+  const awaited =
+    causeOf(outcome)?.prerequisites.flatMap(({ openBackport }) => openBackport ?? []) ?? [];
   // One that merges before our comment mentions its source would wake nobody, so look once more.
-  if (isWaiting || merged.length > 0) await pass.enqueue(pass.pull.number);
+  if (awaited.length + merged.length > 0) await wakeOnce(pass, pass.pull.number, [awaited, merged]);
   return outcome;
 }

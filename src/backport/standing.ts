@@ -1,3 +1,4 @@
+import { canWrite } from "../github/issues.js";
 import type { PullSummary } from "../github/pull-summary.js";
 import type { Row } from "../report/status.js";
 import { isOwn } from "./bot.js";
@@ -11,30 +12,33 @@ export interface Standing {
   replaced: number[];
 }
 
-export function standingOf(
-  scene: Scene,
+export async function standingOf(
+  { pass, backports }: Scene,
   target: string,
   asks: Ask[],
   row: Row | undefined,
-): Standing {
-  const backports = scene.backports.filter(({ base }) => base === target);
+): Promise<Standing> {
   const inState = (state: PullSummary["state"]): PullSummary[] =>
-    backports.filter((backport) => backport.state === state);
+    backports.filter((backport) => backport.base === target && backport.state === state);
+  const [merged, open, closed] = [inState("merged"), inState("open"), inState("closed")];
   const recorded = row?.outcome.kind === "backport" ? row.outcome.pull : undefined;
   const isRecorded = ({ number }: PullSummary): boolean => number === recorded;
 
-  // Anyone can open and close a pull request, which must not cancel a maintainer's request.
-  const staysClosed = (backport: PullSummary): boolean =>
-    (isOwn(scene.pass.bot, backport) || isRecorded(backport)) &&
-    !row?.replaced.includes(backport.number) &&
-    !asks.some((ask) => isAskedAgain(ask, backport, row));
+  const staysClosed = async (backport: PullSummary): Promise<boolean> => {
+    if (row?.replaced.includes(backport.number)) return false;
+    if (asks.some((ask) => isAskedAgain(ask, backport, row))) return false;
+    // Anyone can open and close a pull request, which must not cancel a maintainer's request.
+    return (
+      isOwn(pass.bot, backport) ||
+      (isRecorded(backport) && canWrite(pass.repo, backport.author.login))
+    );
+  };
 
-  const current =
-    inState("merged")[0] ??
-    inState("open").find(isRecorded) ??
-    inState("open")[0] ??
-    inState("closed").find(staysClosed);
-  const replaced = inState("closed").filter((backport) => backport !== current);
+  let current = merged[0] ?? open.find(isRecorded) ?? open[0];
+  for (const backport of closed) {
+    if (!current && (await staysClosed(backport))) current = backport;
+  }
+  const replaced = closed.filter((backport) => backport !== current);
   return { current, replaced: replaced.map(({ number }) => number) };
 }
 

@@ -9,7 +9,7 @@ import { hasMarker, readMarker } from "../report/marker.js";
 import { EMPTY_STATUS, STATUS_MARKER, type Status } from "../report/status.js";
 import { unlessRefused } from "./best-effort.js";
 import { type Bot, isOwn } from "./bot.js";
-import { type Pass, sourceOf } from "./pass.js";
+import type { Pass } from "./pass.js";
 
 type Written = Pick<Comment, "id" | "body" | "author">;
 
@@ -27,7 +27,7 @@ export async function writeStatus(pass: Pass, whole: Status): Promise<void> {
   for (const { id } of doubles) await unlessRefused(pass, deleteComment(repo, id));
 
   if (!comment && whole.rows.length === 0 && whole.problems.length === 0) return;
-  const { body, status } = renderComment(whole, sourceOf(pass));
+  const { body, status } = renderComment(whole, repo.url);
   if (comment && isSameAsStored(status, readMarker(STATUS_MARKER, comment.body))) return;
   try {
     if (comment) await editComment(repo, comment.id, body);

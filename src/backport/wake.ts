@@ -2,11 +2,19 @@ import type { PullSummary } from "../github/pull-summary.js";
 import type { Row } from "../report/status.js";
 import type { Pass } from "./pass.js";
 import { sourcesOf } from "./recognise.js";
-import type { Settlement } from "./targets.js";
 
 // A pass changes only its own pull request's comment, so it asks for passes over the others.
 
 const MAX_WOKEN = 50;
+
+/** Where no comment can be written, each pass would ask again, and so without end. */
+export async function wakeOnce(
+  { repo, enqueue }: Pass,
+  pull: number,
+  reason: unknown,
+): Promise<void> {
+  await repo.cache.once(repo.id, ["wake", pull, reason], () => enqueue(pull).then(() => ""));
+}
 
 /** This pull request may be a backport, which its sources' comments follow. */
 export async function wakeSources(pass: Pass): Promise<void> {
@@ -19,7 +27,7 @@ export async function wakeSources(pass: Pass): Promise<void> {
  */
 export async function wakeDependents(
   pass: Pass,
-  { rows, backports }: Settlement,
+  { rows, backports }: { rows: Row[]; backports: PullSummary[] },
   reported: Row[],
 ): Promise<void> {
   const { pull } = pass;

@@ -6,6 +6,7 @@ import {
   classifyGraphqlErrors,
   classifyHttpFailure,
   graphqlErrors,
+  isGap,
   type ResponseHeaders,
 } from "./classify.js";
 import { isRejection, NO_PERMISSION, RateLimitError, TransientError } from "./errors.js";
@@ -118,7 +119,7 @@ export class Api {
     return this.#withRetries(effect, async () => {
       const response = await this.#send("POST /graphql", { baseUrl, query, variables });
       const { data, errors = [] } = parseAnswer(graphqlAnswer, response.data);
-      const fatal = errors.filter(({ type }) => effect !== "read" || !data || type !== "NOT_FOUND");
+      const fatal = effect === "read" && data ? errors.filter((error) => !isGap(error)) : errors;
       if (fatal.length > 0) throw classifyGraphqlErrors(fatal, response.headers);
       return parseAnswer(answer, data);
     });

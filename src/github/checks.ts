@@ -1,14 +1,9 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
 import type { Sha } from "../merge/objects.js";
+import type { CheckResult } from "../report/checks.js";
 import { isRejection } from "./errors.js";
 import { address, type Repository } from "./repository.js";
-
-export interface CheckResult {
-  conclusion: "success" | "neutral" | "failure";
-  title: string;
-  summary: string;
-}
 
 export interface Check {
   appId: number;

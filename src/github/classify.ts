@@ -29,7 +29,11 @@ const reasons = z.object({
 });
 
 export const graphqlErrors = z.array(
-  z.object({ type: z.string().optional(), message: z.string() }),
+  z.object({
+    type: z.string().optional(),
+    message: z.string(),
+    path: z.array(z.unknown()).nullish(),
+  }),
 );
 
 const RATE_LIMITED = /rate limit|abuse detection|submitted too quickly/i;
@@ -55,6 +59,15 @@ export function classifyHttpFailure(error: unknown): Error {
     return new InstallationError("removed");
   }
   return new Rejection(status, text);
+}
+
+/** Fields that can name what we may not see: a team, or a mention from elsewhere. */
+const MAY_BE_HIDDEN = new Set<unknown>(["requestedReviewer", "source"]);
+
+/** Whether an error only explains a null in an answer that is otherwise whole. */
+export function isGap({ type, path }: z.infer<typeof graphqlErrors>[number]): boolean {
+  const isHidden = type === "FORBIDDEN" && path?.some((field) => MAY_BE_HIDDEN.has(field));
+  return type === "NOT_FOUND" || Boolean(isHidden);
 }
 
 /** GraphQL reports failures with status 200. */

@@ -25,20 +25,16 @@ const BRANCH_PAUSES_MS = [300, 1000, 2000];
 
 const created = z.object({ node_id: z.string(), number: z.number() });
 
-/** Opens an ordinary pull request where drafts are not supported. */
 export async function openPull(
   repo: Repository,
   pull: NewPull,
   pauses = BRANCH_PAUSES_MS,
-): Promise<PullHandle & { isDraft: boolean }> {
+): Promise<PullHandle> {
   try {
     const route = "POST /repos/{owner}/{repo}/pulls";
     const answer = await repo.api.writeOnce(route, { ...address(repo), ...pull }, created);
-    return { id: answer.node_id, number: answer.number, isDraft: pull.draft };
+    return { id: answer.node_id, number: answer.number };
   } catch (error) {
-    if (pull.draft && isRejection(error, /draft pull requests are not supported/i)) {
-      return openPull(repo, { ...pull, draft: false }, pauses);
-    }
     const isUnseen = isRejection(error, /head is invalid|no commits between/i);
     if (isUnseen && pauses.length > 0) {
       await sleep(pauses[0]);

@@ -29,7 +29,6 @@ export interface Pull extends PullSummary, Conversation {
   requestedReviewers: string[];
   /** Those who have reviewed it. */
   reviewers: Actor[];
-  changedFiles: number;
   /** The first hundred changed paths. */
   paths: string[];
 }
@@ -59,7 +58,6 @@ const answer = configuredRepository.extend({
       milestone: z.object({ number: z.number() }).nullable(),
       reviewRequests: nodes(reviewRequest),
       latestReviews: nodes(z.object({ author: actor })),
-      changedFiles: z.number(),
       files: nodes(z.object({ path: z.string() })),
       comments: commentPage,
       timelineItems: eventPage,
@@ -78,7 +76,7 @@ export async function readPull(
     refs(refPrefix: "refs/heads/", first: 100) { ${PAGE_INFO} nodes { name } }
     pullRequest(number: ${query.variable("Int!", number)}) {
       ...summary ...landing
-      mergedBy ${ACTOR} milestone { number } changedFiles
+      mergedBy ${ACTOR} milestone { number }
       labels(first: 100) { nodes { name } }
       assignees(first: 10) { nodes { login } }
       reviewRequests(first: 20) { nodes { requestedReviewer { ... on User { login } } } }
@@ -105,7 +103,6 @@ export async function readPull(
       (asked) => asked.requestedReviewer?.login ?? [],
     ),
     reviewers: fields.latestReviews.map(({ author }) => author),
-    changedFiles: fields.changedFiles,
     paths: fields.files.map(({ path }) => path),
   };
   const branches = { names: found.refs.items, isComplete: !found.refs.next };

@@ -50,12 +50,12 @@ export function previewResult(rows: { target: string; forecast: Forecast }[]): C
 }
 
 export function brokenConfigResult(problems: Status["problems"]): CheckResult {
-  return result("neutral", "Mend the backport configuration", renderProblems(problems));
+  return result("neutral", "Fix the backport configuration", renderProblems(problems));
 }
 
 export function draftResult(marked: string[], awaitsPerson: boolean): CheckResult {
   if (marked.length > 0) {
-    const summary = paragraphs("Settle these, and push:", bullets(marked.map(code)));
+    const summary = paragraphs("Resolve these, and push:", bullets(marked.map(code)));
     return result(
       "failure",
       `Conflict markers remain in ${counted(marked.length, "file")}`,

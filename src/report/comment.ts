@@ -1,6 +1,5 @@
 import { DETAILS, type Detail, trimFiles } from "./file-reports.js";
 import { headline } from "./headline.js";
-import type { Source } from "./manual.js";
 import { bullets, clip, code, counted, paragraphs, plain, table } from "./markdown.js";
 import { writeMarker } from "./marker.js";
 import { renderCell, renderDetails } from "./row.js";
@@ -17,12 +16,15 @@ export interface StatusComment {
 }
 
 /** The one comment on a source pull request, with as much detail as fits. */
-export function renderComment(whole: Status, source: Source): StatusComment {
+export function renderComment(whole: Status, repositoryUrl: string): StatusComment {
   let status = whole;
   for (const detail of DETAILS) {
     const rows = whole.rows.map((row) => trimRow(row, detail));
     status = { ...whole, rows, problems: whole.problems.slice(0, MAX_PROBLEMS) };
-    const body = paragraphs(renderStatus(status, source), writeMarker(STATUS_MARKER, status));
+    const body = paragraphs(
+      renderStatus(status, repositoryUrl),
+      writeMarker(STATUS_MARKER, status),
+    );
     if (body.length <= MAX_TEXT_LENGTH) return { body, status };
   }
   const marker = writeMarker(STATUS_MARKER, status);
@@ -38,8 +40,11 @@ export function renderProblems(problems: Status["problems"]): string {
   );
 }
 
-function renderStatus(status: Status, source: Source): string {
-  return paragraphs(renderSummary(status), ...status.rows.map((row) => renderDetails(row, source)));
+function renderStatus(status: Status, repositoryUrl: string): string {
+  return paragraphs(
+    renderSummary(status),
+    ...status.rows.map((row) => renderDetails(row, repositoryUrl)),
+  );
 }
 
 function renderSummary(status: Status): string {

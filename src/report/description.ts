@@ -27,6 +27,8 @@ const backportFacts = z.object({
       unsettled: z.number(),
       /** Whether a conflict is left that no marker shows, such as a binary file's. */
       hasUnmarked: z.boolean(),
+      /** Whether a label stands in, as the repository has no draft pull requests. */
+      isLabelled: z.boolean().optional(),
     })
     .optional(),
 });
@@ -81,8 +83,7 @@ function withTitle(values: Placeholders): Placeholders {
 
 function renderNotes({ facts, leftOut, draft }: Contents, target: string): string {
   const general = paragraphs(
-    facts.included.length > 0 &&
-      `It also holds ${pullLinks(facts.included)}, ahead of #${facts.source}.`,
+    facts.included.length > 0 && `It also holds ${pullLinks(facts.included)}.`,
     leftOut.length > 0 &&
       `Left out by \`skip_on_conflict\`: the changes to ${listed(leftOut.map(code), LEFT_OUT_SHOWN)}. ${code(target)} keeps its own version.`,
   );

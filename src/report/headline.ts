@@ -14,7 +14,7 @@ export function headline({ rows, problems, setback }: Status): string {
     return `**Comment \`/backport\` to try again now.** Every attempt to read or report on this pull request failed (${plain(setback)}). The bot also keeps trying by itself.`;
   }
   if (problems.length > 0) {
-    return "**Mend the configuration, then comment `/backport`.** Until then nothing is backported.";
+    return "**Fix the configuration, then comment `/backport`.** Until then nothing is backported.";
   }
   const conflicts = rowsOf(rows, "conflict");
   const unblocked = conflicts.filter(({ outcome }) => awaitedBy(outcome.cause).length === 0);
@@ -22,6 +22,7 @@ export function headline({ rows, problems, setback }: Status): string {
   return (
     forConflicts(unblocked) ??
     forRefusals(rows) ??
+    forMissing(rows) ??
     forWaiting(conflicts) ??
     forOpen(open) ??
     forSettled(rows)
@@ -48,13 +49,15 @@ function forConflicts(conflicts: RowOf<ConflictOutcome>[]): string | undefined {
 
 function forRefusals(rows: Row[]): string | undefined {
   const [refused] = rowsOf(rows, "refused");
-  if (refused) {
-    const remedy = explainRefusal(refused.outcome).remedy.replaceAll("**", "");
-    return `**${remedy}** The backport to ${code(refused.target)} was not made.`;
-  }
+  if (!refused) return undefined;
+  const remedy = explainRefusal(refused.outcome).remedy.replaceAll("**", "");
+  return `**${remedy}** The backport to ${code(refused.target)} was not made.`;
+}
+
+function forMissing(rows: Row[]): string | undefined {
   const missing = rowsOf(rows, "no-branch").map(({ target }) => target);
   if (missing.length === 0) return undefined;
-  return `**Say which branch you mean by ${names(missing)}.**`;
+  return `**Correct or remove the label or command that names ${names(missing)}.**`;
 }
 
 function forWaiting(conflicts: RowOf<ConflictOutcome>[]): string | undefined {

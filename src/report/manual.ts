@@ -1,11 +1,5 @@
-import { fence, paragraphs, visible } from "./markdown.js";
+import { fence, paragraphs, pullLinks, visible } from "./markdown.js";
 import type { Recipe } from "./outcome.js";
-
-/** The source pull request, as far as a text must name it. */
-export interface Source {
-  number: number;
-  repositoryUrl: string;
-}
 
 /**
  * One word for sh, bash, zsh and fish. Quotes and backslashes stand outside the single quotes,
@@ -21,10 +15,9 @@ export function shellWord(text: string): string {
 
 /** Commands to paste. They hold no `#` comments, which an interactive zsh would run. */
 export function renderManual(
-  { branch, title, fetch, pick }: Recipe,
+  { branch, title, sources, fetch, pick }: Recipe,
   target: string,
-  source: Source,
-  expectsConflict: boolean,
+  repositoryUrl: string,
 ): string {
   const start = [
     ["git", "fetch", "origin", `refs/heads/${target}`, ...fetch],
@@ -38,22 +31,21 @@ export function renderManual(
   const publish = [
     ["git", "push", "--set-upstream", "origin", `refs/heads/${branch}`],
     [
-      ...["gh", "pr", "create", "--repo", source.repositoryUrl, "--base", target, "--head", branch],
-      ...["--title", visible(title), "--body", `Backport of #${source.number}`],
+      ...["gh", "pr", "create", "--repo", repositoryUrl, "--base", target, "--head", branch],
+      ...["--title", visible(title), "--body", `Backport of ${pullLinks(sources)}`],
     ],
   ];
-  const by = "**By hand**, in a clone whose `origin` is this repository:";
-  if (!expectsConflict) return paragraphs(by, script([...start, ...publish]));
   return paragraphs(
-    by,
+    "**By hand**, in a clone whose `origin` is this repository:",
     script(start),
-    "Each time git stops, settle the files that it names, and go on:",
+    "Each time git stops, resolve the files that it names and go on, with `--skip` if the commit has become empty:",
     script(resume),
     "Then open the pull request:",
     script(publish),
   );
 }
 
+/** Each command runs only if the one before it worked. */
 function script(commands: string[][]): string {
-  return fence(commands.map((words) => words.map(shellWord).join(" ")).join("\n"), "sh");
+  return fence(commands.map((words) => words.map(shellWord).join(" ")).join(" &&\n"), "sh");
 }

@@ -26,6 +26,8 @@ const fileReport = z.object({
 const recipe = z.object({
   branch: z.string(),
   title: z.string(),
+  /** The pull requests that it is a backport of. */
+  sources: z.array(z.number()),
   fetch: z.array(z.string()),
   /** The arguments of `git cherry-pick`. */
   pick: z.array(z.string()),
@@ -64,17 +66,6 @@ const conflict = z.object({
   recipe,
 });
 
-const backport = z.object({
-  kind: z.literal("backport"),
-  pull: z.number(),
-  state: z.enum(["open", "merged", "closed"]),
-  byHand: z.boolean().optional(),
-  /** Present while it is a draft of the bot's, or is labelled as one where there are no drafts. */
-  draft: z.object({ unsettled: z.number(), isLabelled: z.boolean(), cause }).optional(),
-  /** Plain text. */
-  warnings: z.array(z.string()),
-});
-
 export const REFUSAL_REASONS = [
   "workflows-permission",
   "contents-permission",
@@ -102,6 +93,19 @@ const refused = z.object({
   /** Plain text: a name, or GitHub's own words. */
   detail: z.string(),
   recipe: recipe.optional(),
+});
+
+const backport = z.object({
+  kind: z.literal("backport"),
+  pull: z.number(),
+  state: z.enum(["open", "merged", "closed"]),
+  byHand: z.boolean().optional(),
+  /** Present while it is a draft of the bot's, or is labelled as one where there are no drafts. */
+  draft: z.object({ unsettled: z.number(), cause }).optional(),
+  /** Why the latest ask did not change it. */
+  unmet: z.union([refused, z.enum(["needless", "in-the-way"])]).optional(),
+  /** Plain text. */
+  warnings: z.array(z.string()),
 });
 
 export const outcome = z.discriminatedUnion("kind", [

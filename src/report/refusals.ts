@@ -43,7 +43,7 @@ const EXPLANATIONS: Record<RefusalReason, (detail: string) => Explanation> = {
     remedy: `Unarchive it, ${AGAIN}.`,
   }),
   "branch-taken": (detail) => ({
-    cause: `The branch ${code(detail)} exists, and holds commits that are not the bot's.`,
+    cause: `The branch ${code(detail)} exists, and holds a person's commits or belongs to another pull request.`,
     remedy: `Open a pull request from it. Or delete it, ${AGAIN}.`,
   }),
   "branch-clash": (detail) => ({
@@ -67,9 +67,8 @@ const EXPLANATIONS: Record<RefusalReason, (detail: string) => Explanation> = {
     remedy: "Someone who has it can add the label again, or comment `/backport`.",
   }),
   "unknown-range": (detail) => ({
-    cause: `The landed commits could not be established. ${plain(detail)}`,
-    remedy:
-      "Cherry-pick them by hand, and say `Backport of #` with this number in the description.",
+    cause: `The bot could not tell which commits this pull request merged. ${plain(detail)}`,
+    remedy: "Cherry-pick them by hand.",
   }),
   prerequisite: (detail) => ({
     cause: `${plain(detail)} is not a merged pull request of this repository.`,
@@ -78,7 +77,7 @@ const EXPLANATIONS: Record<RefusalReason, (detail: string) => Explanation> = {
   limit: (detail) => ({ cause: plain(detail), remedy: "Make this backport by hand." }),
   rejected: (detail) => ({
     cause: `GitHub refused a request, and said: ${plain(detail)}`,
-    remedy: `Mend that, ${AGAIN}.`,
+    remedy: `Fix that, ${AGAIN}.`,
   }),
   failed: (detail) => ({
     cause: `Every attempt failed. ${plain(detail)}`,

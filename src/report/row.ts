@@ -1,6 +1,6 @@
 import { awaitedBy, command, describeCause, nextSteps } from "./advice.js";
 import { describeSibling, renderFiles } from "./files.js";
-import { renderManual, type Source } from "./manual.js";
+import { renderManual } from "./manual.js";
 import { code, counted, folded, listed, paragraphs, plain, pullLinks } from "./markdown.js";
 import type { BackportOutcome, Cause, ConflictOutcome } from "./outcome.js";
 import { explainRefusal } from "./refusals.js";
@@ -15,19 +15,23 @@ export const RENAMES_CUT_SHORT =
 export function renderCell({ target, outcome }: Pick<Row, "target" | "outcome">): string {
   switch (outcome.kind) {
     case "backport":
-      return sentences(describeBackport(outcome, target), ...outcome.warnings.map(warning));
+      return sentences(
+        describeBackport(outcome, target),
+        describeUnmet(outcome),
+        ...outcome.warnings.map(warning),
+      );
     case "conflict":
       return describeConflict(outcome, target);
     case "refused": {
       const { cause, remedy } = explainRefusal(outcome);
-      return `❌ Refused. ${cause} ${remedy}`;
+      return `❌ ${outcome.reason === "failed" ? "Failed" : "Refused"}. ${cause} ${remedy}`;
     }
     case "already-present":
       return "✅ Already on this branch, so no pull request is needed.";
     case "all-skipped":
       return `➖ Nothing is left once \`skip_on_conflict\` leaves out ${listed(outcome.leftOut.map(code), 5)}.`;
     case "same-as-base":
-      return "➖ Skipped: this pull request merged into that branch.";
+      return "➖ Skipped: this is the pull request's own base branch.";
     case "no-branch":
       return describeMissingBranch(outcome.isAmbiguous, outcome.candidates);
     case "retrying":
@@ -36,9 +40,9 @@ export function renderCell({ target, outcome }: Pick<Row, "target" | "outcome">)
 }
 
 /** What is folded below the table, for the outcomes that have more to say. */
-export function renderDetails({ target, outcome }: Row, source: Source): string | undefined {
+export function renderDetails({ target, outcome }: Row, repositoryUrl: string): string | undefined {
   if (outcome.kind === "refused" && outcome.recipe) {
-    return folded(target, "the commands", renderManual(outcome.recipe, target, source, false));
+    return folded(target, "the commands", renderManual(outcome.recipe, target, repositoryUrl));
   }
   if (outcome.kind !== "conflict") return undefined;
   const { commit, files, fileCount, recipe, sibling, unsettled } = outcome;
@@ -47,7 +51,7 @@ export function renderDetails({ target, outcome }: Row, source: Source): string 
     `Git stops at ${commit.id} ${code(commit.subject)}.`,
     sibling && describeSibling(sibling),
     renderFiles(files, fileCount, target),
-    renderManual(recipe, target, source, true),
+    renderManual(recipe, target, repositoryUrl),
   );
   return folded(target, `${about} and the commands`, body);
 }
@@ -73,6 +77,16 @@ function describeBackport(backport: BackportOutcome, target: string): string {
   );
 }
 
+function describeUnmet({ unmet }: BackportOutcome): string | undefined {
+  if (unmet === "needless")
+    return "A new pick changes nothing on this branch, so it can be closed.";
+  if (unmet === "in-the-way")
+    return "It was made without `--with`. Close it, and give the command again.";
+  if (!unmet) return undefined;
+  const { cause, remedy } = explainRefusal(unmet);
+  return `It could not be renewed. ${cause} ${remedy}`;
+}
+
 function describeConflict(conflict: ConflictOutcome, target: string): string {
   const paths = [...new Set(conflict.files.map(({ path }) => path))];
   const total = paths.length + conflict.fileCount - conflict.files.length;
@@ -94,12 +108,12 @@ function describeWait(cause: Cause): string | undefined {
 
 function describeMissingBranch(isAmbiguous: boolean, candidates: string[]): string {
   const names = listed(candidates.map(code));
-  const [first] = candidates;
-  if (!first) return "❓ No such branch. Create it and comment `/backport`, or correct the name.";
+  if (candidates.length === 0)
+    return "❓ No such branch. Create it and comment `/backport`, or correct the name.";
   const problem = isAmbiguous
     ? `Several branches spell this version: ${names}.`
     : `No such branch. The nearest ${candidates.length > 1 ? "are" : "is"} ${names}.`;
-  return `❓ ${problem} Name one in full, as in ${command([first])}.`;
+  return `❓ ${problem} Correct the label or the command.`;
 }
 
 function warning(text: string): string {

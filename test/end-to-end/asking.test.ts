@@ -94,6 +94,17 @@ describe("commands", () => {
     expect(targets()).toEqual(["v1"]);
   });
 
+  test("one is taken back by editing it out, or by deleting it", async () => {
+    const { pull, say } = await merged();
+    const [edited, deleted] = [await say("/backport v8"), await say("/backport v9")];
+    pull.editComment(edited, "Never mind.");
+    await bot.settled();
+    expect(rowOf(pull, "v8")).toBeUndefined();
+    pull.deleteComment(deleted);
+    await bot.settled();
+    expect(rowOf(pull, "v9")).toBeUndefined();
+  });
+
   test("a typo can be mended by editing", async () => {
     const { pull, say, targets } = await merged();
     pull.editComment(await say("/backport v11"), "/backport v1");

@@ -60,7 +60,7 @@ describe("a broken file", () => {
       "signoff: true\nadd_lables: [x]",
     );
     expect(backport).toBeUndefined();
-    expect(statusOf(pull)).toMatch(/^\*\*Mend the configuration.*line 2.*add\\_labels/s);
+    expect(statusOf(pull)).toMatch(/^\*\*Fix the configuration.*line 2.*add\\_labels/s);
 
     await configure("add_labels: [x]");
     pull.comment("/backport");
@@ -78,12 +78,12 @@ describe("a broken file", () => {
     const { pull } = await backportWith("label_pattern: '^backport ((a+)+)$'", {
       labels: [`backport ${"a".repeat(40)}!`],
     });
-    expect(statusOf(pull)).toMatch(/Mend the configuration.*line 1/s);
+    expect(statusOf(pull)).toMatch(/Fix the configuration.*line 1/s);
   });
 
   test("includes one past the size limit", async () => {
     const { pull } = await backportWith("# padding\n".repeat(100_000));
-    expect(statusOf(pull)).toMatch(/Mend the configuration.*32/s);
+    expect(statusOf(pull)).toMatch(/Fix the configuration.*32/s);
   });
 });
 

@@ -125,6 +125,16 @@ describe("why it conflicts", () => {
     expect(rowOf(first, "v1")).toContain(`#${backport.number} is open`);
   });
 
+  test("`--with` puts a later pull request after the source", async () => {
+    const { repo, land, backports } = await bot.project();
+    const pull = await land(app({ 5: "fixed" }), { labels: [] });
+    bot.sandbox.advanceClock(1000);
+    await land(app({ 5: "fixed again" }), { labels: [] });
+    pull.comment("/backport v1 --with #2");
+    await bot.settled();
+    expect(await textOf(repo, backports()[0].head, "app.txt")).toBe(lines({ 5: "fixed again" }));
+  });
+
   test("`--with` refuses what is not a merged pull request", async () => {
     const { pull } = await withPrerequisites();
     pull.comment("/backport v1 --with #1 #99");

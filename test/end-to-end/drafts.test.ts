@@ -244,3 +244,38 @@ describe("skip_on_conflict", () => {
     expect(rowOf(pull, "v1")).toContain("Nothing is left");
   });
 });
+
+test("a proposal whose label cannot be added is still held back by the check", async () => {
+  const refusal = { status: 403, body: { message: "You do not have permission to create labels" } };
+  bot.sandbox.faults.hook = ({ route }) => (route?.endsWith("/labels") ? refusal : undefined);
+  const options = { config: "on_conflict: propose", settings: { draftsSupported: false } };
+  const { pull, backports, verdictOn } = await conflict(TOUCHING, options);
+  expect(rowOf(pull, "v1")).toContain("could not label it as a draft");
+  expect(verdictOn(backports()[0])).toBe("failure");
+});
+
+test("a draft of a locked pull request starts no loop of passes", async () => {
+  const { repo, land, backports } = await bot.project({ config: "on_conflict: draft" });
+  await land(app({ 10: "first" }));
+  const pull = await land(app({ 10: "second" }), { labels: [] });
+  pull.lock();
+  pull.label("backport v1");
+  await bot.settled();
+  expect(backports().map(({ draft }) => draft)).toEqual([false, true]);
+  expect(repo.checkRuns.map(({ name }) => name).sort()).toEqual([
+    "Backport conflicts",
+    "Backport status",
+  ]);
+});
+
+test("a command that cannot change an open backport says why", async () => {
+  const { pull, backports } = await conflict(CLASHING, { config: "on_conflict: draft" });
+  pull.comment("/backport v1 --with #99");
+  await bot.settled();
+  expect(rowOf(pull, "v1")).toMatch(/open draft.*99 is not a merged pull request/);
+
+  await settle(backports()[0], app({ 10: "settled" }));
+  pull.comment("/backport v1 --with #98");
+  await bot.settled();
+  expect(rowOf(pull, "v1")).toContain("Close it, and give the command again");
+});

@@ -129,7 +129,7 @@ describe("a range that cannot be established", () => {
     await repo.commit({ files: { "step-1": "1" }, message: "The same, by someone else" });
     await pull.merge({ method: "rebase" });
     expect((await backport()).opened).toBeUndefined();
-    expect(rowOf(pull, "v1")).toContain("The landed commits could not be established");
+    expect(rowOf(pull, "v1")).toContain("could not tell which commits");
   });
 
   test("names the limit when GitHub does not list every commit", async () => {

@@ -97,7 +97,7 @@ test("a person's branch of the backport's name is left alone", async () => {
   const { repo, land } = await bot.project();
   await repo.commit({ branch: "backport-1-to-v1", parents: ["v1"], files: { mine: "mine" } });
   const pull = await land(FIX);
-  expect(rowOf(pull, "v1")).toContain("holds commits that are not the bot's");
+  expect(rowOf(pull, "v1")).toContain("holds a person's commits");
   expect(await textOf(repo, "backport-1-to-v1", "mine")).toBe("mine");
 });
 
@@ -140,6 +140,29 @@ describe("a backport made by hand", () => {
     expect(backports()).toHaveLength(1);
   });
 
+  test.each([
+    ["stranger", "#3 is open"],
+    ["maintainer", "#2, made by hand, was closed"],
+  ])("that %s closes later leaves: %s", async (author, row) => {
+    const { repo, land } = await bot.project();
+    const pull = await land(FIX, { labels: [] });
+    const byHand = await repo.openPull({ base: "v1", files: FIX, body: "Backport of #1", author });
+    await after(pull.label("backport v1"));
+    await after(byHand.close(author));
+    expect(rowOf(pull, "v1")).toContain(row);
+  });
+
+  test("counts for the branch that it is moved to", async () => {
+    const { repo, pull } = await inConflict();
+    await repo.setBranch("v2", "v1");
+    const byHand = await repo.openPull({ base: "v1", files: FIX, body: "Backport of #1" });
+    await bot.settled();
+    Object.assign(byHand, { base: "v2" });
+    await after(byHand.merge());
+    expect(rowOf(pull, "v1")).toContain("Conflict in");
+    expect(rowOf(pull, "v2")).toContain("is merged");
+  });
+
   test("brings no comment where nobody asked the bot", async () => {
     const { repo, land } = await bot.project();
     const pull = await land(FIX, { labels: [] });
@@ -172,4 +195,15 @@ test("a backport of a backport stacks no prefix, and belongs to its own source",
   expect(backports("v0")[0].body.match(/<!-- backporter/g)).toHaveLength(1);
   expect(rowOf(backport, "v0")).toContain("#3 is open");
   expect(rowOf(pull, "v1")).toContain("#2 is merged");
+});
+
+test("a deleted comment comes back, and turns no auto-merge on over a person's commits", async () => {
+  const { pull, backport, configure } = await opened({ settings: { autoMergeAllowed: true } });
+  await backport.push({ files: { extra: "mine" }, author: "maintainer" });
+  await configure("auto_merge: merge");
+  bot.sandbox.requests.clear();
+  pull.deleteComment(pull.comments[0]);
+  await after(pull.label("bug"));
+  expect(rowOf(pull, "v1")).toContain("#2 is open");
+  expect(bot.sandbox.requests.writes).toHaveLength(1);
 });

@@ -114,3 +114,16 @@ test("a locked conversation gets its backport, its report in a check, and the co
   expect(rowOf(pull, "v1")).toContain("is open");
   expect(backports()).toHaveLength(1);
 });
+
+test("a team's review request stops nothing where the App may not see teams", async () => {
+  bot.sandbox.installation("no-members").setPermissions({ members: undefined });
+  const { land, backports } = await bot.project({
+    owner: "no-members",
+    settings: { teams: ["core"] },
+  });
+  const pull = await land(FIX, { labels: [] });
+  pull.requestReview([], ["core"]);
+  pull.label("backport v1");
+  await bot.settled();
+  expect(backports()).toHaveLength(1);
+});

@@ -15,7 +15,7 @@ test.each(VERSION_1)("version 1 of the $kind marker opens whole", ({ kind, text,
 
 test("a status survives being shown again", () => {
   const [{ data }] = VERSION_1;
-  const { body } = renderComment(data, { number: 7, repositoryUrl: "https://example.com/o/r" });
+  const { body } = renderComment(data, "https://example.com/o/r");
   expect(readMarker(STATUS_MARKER, body)).toEqual(data);
 });
 
