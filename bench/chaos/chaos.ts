@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type RedisServer, startRedis } from "../../test/support/redis.js";
+import type { Queue } from "../support/queues.js";
 import { NO_WRITE_BUDGET, withRig } from "../support/rig.js";
 import { scratchFolder } from "../support/scratch.js";
 import { BadNetwork, type NetworkCounts } from "./bad-network.js";
 import { DOWN_MS, Fleet } from "./fleet.js";
-import type { Queue } from "./queues.js";
 import { isAnswered, makeRequest, type Plan, planRequests, type Request } from "./requests.js";
 import { type Findings, verify } from "./verify.js";
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type BotProcess, startBotProcess } from "../../test/support/bot-process.js";
-import type { Rig } from "../support/rig.js";
+import { isBusy, type Rig } from "../support/rig.js";
 import { scratchFolder } from "../support/scratch.js";
 import { Random } from "./random.js";
 
@@ -61,9 +61,7 @@ export class Fleet {
 
   /** Replicas share their queue, so any one speaks for all. */
   async isIdle(): Promise<boolean> {
-    const metrics = [...((await this.#rig.bots[0]?.metrics()) ?? [])];
-    const counts = metrics.filter(([series]) => series.includes("_queue_jobs{"));
-    return counts.length > 0 && counts.every(([, count]) => count === 0);
+    return !(await isBusy(this.#rig.bots));
   }
 
   /** What every process has logged, the dead ones too. */

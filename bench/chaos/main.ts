@@ -5,9 +5,9 @@ import { Command } from "commander";
 import { buildBot } from "../support/build.js";
 import { columns, share } from "../support/figures.js";
 import { wholeNumber } from "../support/histories.js";
+import { onlyOption, type Queue, queuesFor } from "../support/queues.js";
 import { runCommand } from "../support/run-command.js";
 import { type ChaosResult, runChaos } from "./chaos.js";
-import { onlyOption, type Queue, queuesFor } from "./queues.js";
 import { PROBLEM_KINDS } from "./verify.js";
 
 const TITLES = { embedded: "One process, embedded queue", redis: "Three replicas, Redis" };

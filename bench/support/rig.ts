@@ -79,7 +79,7 @@ function assemble(sandbox: Sandbox, bots: BotProcess[]): Rig {
 }
 
 /** Replicas share their queue, so any one speaks for all. */
-async function isBusy([bot]: BotProcess[]): Promise<boolean> {
+export async function isBusy([bot]: BotProcess[]): Promise<boolean> {
   const counts = [...((await bot?.metrics()) ?? [])].filter(([name]) =>
     name.includes("_queue_jobs{"),
   );

@@ -1,10 +1,10 @@
 import { availableParallelism, loadavg } from "node:os";
 import { Command } from "commander";
-import { onlyOption, type Queue, queuesFor } from "../chaos/queues.js";
 import { generateLoad } from "../speed/load.js";
 import { buildBot } from "../support/build.js";
 import { columns, milliseconds, type Spread, share } from "../support/figures.js";
 import { wholeNumber } from "../support/histories.js";
+import { onlyOption, type Queue, queuesFor } from "../support/queues.js";
 import { runCommand } from "../support/run-command.js";
 import { LATENCY_MS, type Measurement, measureWebhooks, WARM_UP } from "./measure.js";
 import { BACKPORT_EVERY } from "./stage.js";

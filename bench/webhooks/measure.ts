@@ -1,10 +1,10 @@
 import { fork } from "node:child_process";
 import { startRedis } from "../../test/support/redis.js";
-import type { Queue } from "../chaos/queues.js";
 import { backportAll, stageLoad } from "../speed/load.js";
 import { median, type Spread, spreadOf } from "../support/figures.js";
 import { type History, TARGET } from "../support/histories.js";
 import { git } from "../support/judge.js";
+import type { Queue } from "../support/queues.js";
 import { opensPull } from "../support/requests.js";
 import { NO_WRITE_BUDGET, type Rig, withRig } from "../support/rig.js";
 import type { Load, Sent } from "./sender.js";
