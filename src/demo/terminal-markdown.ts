@@ -53,9 +53,13 @@ function hanging(terminal: Terminal, bullet: string, text: string): string[] {
 function inline(terminal: Terminal, node: Nodes): string {
   if (node.type === "inlineCode") return `\`${paint(terminal, "cyan", readable(node.value))}\``;
   if (node.type === "text") return readable(node.value);
-  if (!("children" in node)) return node.type === "break" ? " " : "";
+  if (!("children" in node)) return isLineBreak(node) ? " " : "";
   const text = node.children.map((child) => inline(terminal, child)).join("");
   return node.type === "strong" ? paint(terminal, "bold", text) : text;
+}
+
+function isLineBreak(node: Nodes): boolean {
+  return node.type === "break" || (node.type === "html" && node.value === "<br>");
 }
 
 function withoutTags(html: string): string {

@@ -3,7 +3,7 @@ import { code, counted, fence, listed, paragraphs, plain } from "./markdown.js";
 import type { FileReport, HunkReport, SiblingReport } from "./outcome.js";
 
 const MEANING: Record<string, string> = {
-  content: "both sides changed the same lines",
+  content: "both sides changed the same or neighbouring lines",
   "add/add": "both sides added this file",
   binary: "both sides changed this binary file",
   submodule: "the sides point this submodule at different commits",

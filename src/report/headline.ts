@@ -33,7 +33,7 @@ function forConflicts(conflicts: RowOf<ConflictOutcome>[]): string | undefined {
   const [first] = conflicts;
   if (!first) return undefined;
   const targets = conflicts.map(({ target }) => target);
-  const problem = `This conflicts on ${names(targets)}`;
+  const problem = `This conflicts on ${targets.length > 2 ? `${targets.length} branches` : names(targets)}`;
   const proven = conflicts.find(({ outcome }) => hasShortProof(outcome.cause));
   if (proven) {
     const { outcome, target } = proven;

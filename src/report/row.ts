@@ -15,7 +15,7 @@ export const RENAMES_CUT_SHORT =
 export function renderCell({ target, outcome }: Pick<Row, "target" | "outcome">): string {
   switch (outcome.kind) {
     case "backport":
-      return sentences(
+      return cellLines(
         describeBackport(outcome, target),
         describeUnmet(outcome),
         ...outcome.warnings.map(warning),
@@ -24,7 +24,7 @@ export function renderCell({ target, outcome }: Pick<Row, "target" | "outcome">)
       return describeConflict(outcome, target);
     case "refused": {
       const { cause, remedy } = explainRefusal(outcome);
-      return `❌ ${outcome.reason === "failed" ? "Failed" : "Refused"}. ${cause} ${remedy}`;
+      return `❌ ${outcome.reason === "failed" ? "Failed" : "Refused"}. ${cause}<br>${remedy}`;
     }
     case "already-present":
       return "✅ Already on this branch, so no pull request is needed.";
@@ -69,7 +69,7 @@ function describeBackport(backport: BackportOutcome, target: string): string {
     [target],
     cause.prerequisites.map(({ pull }) => pull),
   );
-  return sentences(
+  return cellLines(
     `📝 ${name} is an open draft with ${work}.`,
     describeCause(cause, target),
     describeWait(cause) ??
@@ -91,12 +91,12 @@ function describeConflict(conflict: ConflictOutcome, target: string): string {
   const paths = [...new Set(conflict.files.map(({ path }) => path))];
   const total = paths.length + conflict.fileCount - conflict.files.length;
   const wait = describeWait(conflict.cause);
-  return sentences(
+  return cellLines(
     `⚠️ Conflict in ${listed(paths.map(code), FILES_IN_A_CELL, total)}.`,
     conflict.renamesCutShort && RENAMES_CUT_SHORT,
     describeCause(conflict.cause, target),
     wait,
-    `${wait ? "Or comment" : "Comment"} ${nextSteps(conflict, target).join(", or ")}.`,
+    `${wait ? "Or comment" : "Comment"} ${nextSteps(conflict, target).join(",<br>or ")}.`,
   );
 }
 
@@ -120,6 +120,6 @@ function warning(text: string): string {
   return `Warning: ${plain(text)}`;
 }
 
-function sentences(...parts: (string | false | undefined)[]): string {
-  return parts.filter(Boolean).join(" ");
+function cellLines(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join("<br>");
 }

@@ -180,7 +180,7 @@ describe("why it conflicts", () => {
 
     await one.merge();
     await bot.settled();
-    expect(rowOf(pull, "v1")).toContain(`after #3. Waiting for #${two.number} to merge`);
+    expect(rowOf(pull, "v1")).toContain(`after #3.<br>Waiting for #${two.number} to merge`);
     await two.merge();
     await bot.settled();
     expect(rowOf(pull, "v1")).toContain(`#${backports()[2].number} is open`);
