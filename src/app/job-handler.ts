@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
-import { reportSetback } from "../backport/last-resort.js";
 import type { Session } from "../backport/pass.js";
 import type { reconcile } from "../backport/reconcile.js";
+import { reportSetback } from "../backport/reporting/last-resort.js";
 import { messageOf } from "../github/classify.js";
 import { Rejection, TransientError } from "../github/errors.js";
 import { ObjectCache } from "../github/object-cache.js";

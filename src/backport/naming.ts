@@ -12,8 +12,8 @@ import type { Commit } from "../merge/commit.js";
 import { renderTitle } from "../report/description.js";
 import { withoutMarker } from "../report/marker.js";
 import type { Recipe } from "../report/outcome.js";
-import type { Landed } from "./landed.js";
-import { commitsOf } from "./pick-landed.js";
+import type { Landed } from "./landed/landed.js";
+import { commitsOf } from "./landed/pick-landed.js";
 
 const MAX_REF_BYTES = 255;
 /** Longer lists of commits are printed with short ids. */

@@ -6,16 +6,16 @@ import { callsForWaiting } from "../github/errors.js";
 import type { Landing } from "../github/landing.js";
 import { readPull } from "../github/source-pull.js";
 import type { Row, Status } from "../report/status.js";
-import { reportBrokenConfig } from "./broken-config.js";
-import { acknowledge, readOrders } from "./commands.js";
-import { checkDraft } from "./draft-check.js";
-import { reportSetback } from "./last-resort.js";
+import { acknowledge, readOrders } from "./asking/commands.js";
+import { type Request, readRequests } from "./asking/requests.js";
 import type { Pass, Session } from "./pass.js";
-import { preview } from "./preview.js";
-import { type Request, readRequests } from "./requests.js";
-import { isSameAsStored, readStatus, writeStatus } from "./status-comment.js";
-import { syncStatusLabels } from "./status-labels.js";
-import { settleTargets } from "./targets.js";
+import { reportBrokenConfig } from "./reporting/broken-config.js";
+import { checkDraft } from "./reporting/draft-check.js";
+import { reportSetback } from "./reporting/last-resort.js";
+import { preview } from "./reporting/preview.js";
+import { isSameAsStored, readStatus, writeStatus } from "./reporting/status-comment.js";
+import { syncStatusLabels } from "./reporting/status-labels.js";
+import { settleTargets } from "./targets/targets.js";
 import { wakeDependents, wakeSources } from "./wake.js";
 
 interface Subject {

@@ -4,8 +4,8 @@ import type { Repository } from "../github/repository.js";
 import { LimitExceeded } from "../merge/limits.js";
 import { clip } from "../report/markdown.js";
 import { type Refusal, type RefusalReason, refusal } from "../report/outcome.js";
-import { UnknownRange } from "./landed.js";
-import { NotMerged } from "./pick-landed.js";
+import { UnknownRange } from "./landed/landed.js";
+import { NotMerged } from "./landed/pick-landed.js";
 
 const MAX_DETAIL = 400;
 

@@ -3,7 +3,7 @@ import type { Repository } from "../../github/repository.js";
 import { findCommits, listRange } from "../../github/revisions.js";
 import { type Pull, readPull } from "../../github/source-pull.js";
 import type { Commit } from "../../merge/commit.js";
-import { findLanded, type Landed } from "../landed.js";
+import { findLanded, type Landed } from "../landed/landed.js";
 import { BACKPORT_LIMITS } from "../limits.js";
 import { Refused } from "./refusal.js";
 import { nameOf } from "./repositories.js";

@@ -7,8 +7,8 @@ import { findCommits } from "../../github/revisions.js";
 import { readViewer } from "../../github/viewer.js";
 import type { Person } from "../../merge/commit.js";
 import { counted } from "../../report/markdown.js";
-import type { BranchMatch } from "../branch-spelling.js";
-import { matchBranches } from "../requests.js";
+import type { BranchMatch } from "../asking/branch-spelling.js";
+import { matchBranches } from "../asking/requests.js";
 import { type Change, findPullChange, readCommitChange, readPullChange } from "./change.js";
 import {
   type PickJob,

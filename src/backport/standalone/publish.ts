@@ -6,9 +6,9 @@ import type { CleanPick } from "../../merge/cherry-pick.js";
 import { originLine, trailer, withTrailers } from "../../merge/message.js";
 import type { Sha } from "../../merge/objects.js";
 import { refusal } from "../../report/outcome.js";
-import { type CommitStyle, toNewCommit } from "../new-commits.js";
+import { type CommitStyle, toNewCommit } from "../delivery/new-commits.js";
+import { writeCommits } from "../delivery/write-commits.js";
 import { branchRefusal } from "../refusals.js";
-import { writeCommits } from "../write-commits.js";
 import { refusedBy } from "./refusal.js";
 import type { Workspace } from "./workspace.js";
 

@@ -6,7 +6,7 @@ import { canWrite } from "../../github/issues.js";
 import type { RecentPull } from "../../github/recent-pulls.js";
 import type { Repository } from "../../github/repository.js";
 import type { Outcome } from "../../report/outcome.js";
-import { matchBranch } from "../branch-spelling.js";
+import { matchBranch } from "../asking/branch-spelling.js";
 
 interface Unanswered {
   target: string;

@@ -5,7 +5,7 @@ import type { Destination } from "../../github/publish-tree.js";
 import { TwoRepositories } from "../../github/two-repositories.js";
 import type { PickOptions, PickResult } from "../../merge/cherry-pick.js";
 import { withStore } from "../../merge/store.js";
-import { pickLanded } from "../pick-landed.js";
+import { pickLanded } from "../landed/pick-landed.js";
 import type { Change } from "./change.js";
 
 /** One change, one commit to put it on, and a scratch store for the objects of both. */

@@ -1,0 +1,38 @@
+import { readFileHistories, type Touch } from "../../github/file-history.js";
+import type { Repository } from "../../github/repository.js";
+import { originsOf } from "../../merge/message.js";
+import { isUtf8Path } from "../../merge/names.js";
+import type { Sha } from "../../merge/objects.js";
+
+/** The commits that changed some files on one side only, newest first. */
+export interface Divergence {
+  lacking: Touch[];
+  onTarget: Touch[];
+}
+
+/** Compares the files' recent histories. A commit picked with `-x` counts as its original. */
+export async function findDivergence(
+  repo: Repository,
+  tips: { source: Sha; target: Sha },
+  paths: string[],
+): Promise<Divergence> {
+  const named = paths.filter(isUtf8Path);
+  const files = [tips.source, tips.target].flatMap((commit) =>
+    named.map((path) => ({ commit, path })),
+  );
+  const histories = await readFileHistories(repo, files);
+  const source = distinct(histories.slice(0, named.length).flat());
+  const target = distinct(histories.slice(named.length).flat());
+  return { lacking: without(source, target), onTarget: without(target, source) };
+}
+
+function distinct(touches: Touch[]): Touch[] {
+  const byId = new Map(touches.map((touch) => [touch.id, touch]));
+  return [...byId.values()].sort((a, b) => Date.parse(b.at) - Date.parse(a.at));
+}
+
+function without(touches: Touch[], others: Touch[]): Touch[] {
+  const names = ({ id, message }: Touch): Sha[] => [id, ...originsOf(message)];
+  const shared = new Set(others.flatMap(names));
+  return touches.filter((touch) => !names(touch).some((id) => shared.has(id)));
+}

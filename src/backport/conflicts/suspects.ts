@@ -1,0 +1,66 @@
+import { readCommits } from "../../github/commits.js";
+import { type BlameRange, readBlames, type Touch } from "../../github/file-history.js";
+import type { Repository } from "../../github/repository.js";
+import type { Lines } from "../../merge/hunks.js";
+import { isUtf8Path } from "../../merge/names.js";
+import type { Sha } from "../../merge/objects.js";
+import type { DraftFile } from "../../merge/proposals/draft.js";
+import type { Cause } from "../../report/outcome.js";
+import type { Divergence } from "./divergence.js";
+
+const MAX_FILES = 4;
+const MAX_SUSPECTS = 5;
+
+/** The pull requests that last changed the conflicting lines, on each side. Two requests. */
+export async function findSuspects(
+  repo: Repository,
+  tips: { source: Sha; target: Sha },
+  conflicts: DraftFile[],
+  divergence: Divergence,
+): Promise<Omit<Cause, "prerequisites">> {
+  const files = conflicts
+    .filter(({ file, hunks }) => hunks.length > 0 && isUtf8Path(file.path))
+    .slice(0, MAX_FILES);
+  const blames = await readBlames(
+    repo,
+    [tips.source, tips.target].flatMap((commit) =>
+      files.map(({ file }) => ({ commit, path: file.path })),
+    ),
+  );
+
+  const suspectsOn = (side: "base" | "target", touches: Touch[], ranges: BlameRange[][]): Sha[] => {
+    const blamed = new Set(
+      files.flatMap((file, index) => blamedFor(file, side, ranges[index] ?? [])),
+    );
+    // Where whole files conflict, the last commit to them stands in for the lines'.
+    const found =
+      files.length > 0 ? touches.filter(({ id }) => blamed.has(id)) : touches.slice(0, 1);
+    return found.slice(0, 2 * MAX_SUSPECTS).map(({ id }) => id);
+  };
+  const lacking = suspectsOn("base", divergence.lacking, blames);
+  const onTarget = suspectsOn("target", divergence.onTarget, blames.slice(files.length));
+
+  const commits = await readCommits(repo, [...lacking, ...onTarget]);
+  const pullsOf = (found: typeof commits): number[] =>
+    [...new Set(found.flatMap((commit) => commit?.pulls[0] ?? []))].slice(0, MAX_SUSPECTS);
+  return {
+    lacking: pullsOf(commits.slice(0, lacking.length)),
+    onTarget: pullsOf(commits.slice(lacking.length)),
+  };
+}
+
+function blamedFor({ hunks }: DraftFile, side: "base" | "target", ranges: BlameRange[]): Sha[] {
+  const lines = hunks.flatMap((hunk) =>
+    side === "base"
+      ? linesOnlyIn(hunk.base, hunk.target, hunk.baseLine)
+      : linesOnlyIn(hunk.target, hunk.base, hunk.targetLine),
+  );
+  return ranges
+    .filter(({ first, last }) => lines.some((line) => first <= line && line <= last))
+    .map(({ commit }) => commit);
+}
+
+function linesOnlyIn(lines: Lines, others: Lines, firstLine: number): number[] {
+  const shared = new Set(others);
+  return lines.flatMap((line, index) => (shared.has(line) ? [] : [firstLine + index]));
+}

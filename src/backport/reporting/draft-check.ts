@@ -1,0 +1,50 @@
+import { refOf } from "../../github/branches.js";
+import { keepCheck } from "../../github/checks.js";
+import { findMergeBase, readCommits } from "../../github/commits.js";
+import { TransientError } from "../../github/errors.js";
+import { ObjectReader } from "../../github/object-reader.js";
+import { hasConflictMarkers } from "../../merge/conflicts.js";
+import { MERGE_LIMITS } from "../../merge/limits.js";
+import { isRegularFile, type Sha } from "../../merge/objects.js";
+import { withStore } from "../../merge/store.js";
+import { diffTrees } from "../../merge/trees.js";
+import { CHECK_NAMES, type CheckResult, DRAFT_LABEL, draftResult } from "../../report/checks.js";
+import { isOwnCommit } from "../bot.js";
+import type { Pass } from "../pass.js";
+import { factsOf } from "../recognise.js";
+
+/** On a draft of the bot's, keeps a check that fails until a person has finished it. */
+export async function checkDraft(pass: Pass): Promise<void> {
+  const { repo, pull, bot } = pass;
+  const draft = factsOf(bot, pull)?.draft;
+  if (pull.state !== "open" || !draft) return;
+  // Where there are no drafts, the label and this check are all that hold a proposal back.
+  const wasLabelled = pull.labellings.some(({ label }) => label === DRAFT_LABEL);
+  const isHeld = pull.labels.includes(DRAFT_LABEL) || (draft.isLabelled === true && !wasLabelled);
+  const needsPerson = isHeld || (pull.isDraft && draft.hasUnmarked);
+
+  const compute = async (): Promise<CheckResult> => {
+    const [[head], base] = await Promise.all([
+      readCommits(repo, [pull.head]),
+      findMergeBase(repo, refOf(pull.base), pull.head),
+    ]);
+    if (!head || !base) throw new TransientError("The draft's commits cannot be read yet");
+    const marked = await filesWithMarkers(pass, base.tree, head.tree);
+    return draftResult(marked, needsPerson && isOwnCommit(bot, head));
+  };
+  const check = { appId: bot.appId, name: CHECK_NAMES.draft, head: pull.head };
+  await keepCheck(repo, { ...check, inputs: needsPerson, compute });
+}
+
+/** Looks in every changed file, since a person may have moved the markers with one. */
+function filesWithMarkers({ repo, scratchRoot }: Pass, from: Sha, to: Sha): Promise<string[]> {
+  const reader = new ObjectReader(repo);
+  return withStore(scratchRoot, reader, async (store) => {
+    const marked = (await diffTrees(store, from, to)).map(async ({ path, after }) => {
+      const isReadable =
+        after && isRegularFile(after) && (after.size ?? 0) <= MERGE_LIMITS.fileBytes;
+      return isReadable && hasConflictMarkers(await reader.readBlob(after)) ? [path] : [];
+    });
+    return (await Promise.all(marked)).flat();
+  });
+}

@@ -1,0 +1,64 @@
+import { isDeepStrictEqual } from "node:util";
+import { keepCheck } from "../../github/checks.js";
+import type { Comment } from "../../github/conversation.js";
+import { isRejection, TransientError } from "../../github/errors.js";
+import { addComment, deleteComment, editComment } from "../../github/issues.js";
+import { CHECK_NAMES, lockedResult } from "../../report/checks.js";
+import { renderComment } from "../../report/comment.js";
+import { hasMarker, readMarker } from "../../report/marker.js";
+import { EMPTY_STATUS, STATUS_MARKER, type Status } from "../../report/status.js";
+import { unlessRefused } from "../best-effort.js";
+import { type Bot, isOwn } from "../bot.js";
+import type { Pass } from "../pass.js";
+
+type Written = Pick<Comment, "id" | "body" | "author">;
+
+/** What the bot last reported. Markers count only in its own comments. */
+export function readStatus(bot: Pick<Bot, "slug">, comments: Written[]): Status {
+  const [comment] = statusComments(bot, comments);
+  return (comment && readMarker(STATUS_MARKER, comment.body)) ?? EMPTY_STATUS;
+}
+
+/** Keeps the one comment up to date, and writes nothing when it is. */
+export async function writeStatus(pass: Pass, whole: Status): Promise<void> {
+  const { repo, pull, bot } = pass;
+  const [comment, ...doubles] = statusComments(bot, pull.comments);
+  // A comment can land after its request timed out, and after the next pass looked for it.
+  for (const { id } of doubles) await unlessRefused(pass, deleteComment(repo, id));
+
+  if (!comment && whole.rows.length === 0 && whole.problems.length === 0) return;
+  const { body, status } = renderComment(whole, repo.url);
+  if (comment && isSameAsStored(status, readMarker(STATUS_MARKER, comment.body))) return;
+  try {
+    if (comment) await editComment(repo, comment.id, body);
+    else await addComment(repo, pull.number, body);
+  } catch (error) {
+    if (isRejection(error, 404)) throw new TransientError("The comment was deleted meanwhile");
+    if (isRejection(error, /locked/i)) return reportInCheck(pass, body);
+    if (!isRejection(error, /archived/i)) throw error;
+    pass.log.warn({}, "The repository is archived, so it takes neither a backport nor a comment");
+  }
+}
+
+/** Compares as JSON, where a field that is undefined is the same as none. */
+export function isSameAsStored(value: unknown, stored: unknown): boolean {
+  return isDeepStrictEqual(JSON.parse(JSON.stringify(value)), stored);
+}
+
+/** The lock is a moderator's decision, so we leave it. Unlocking brings the comment. */
+async function reportInCheck({ repo, pull, bot, log }: Pass, body: string): Promise<void> {
+  const isReported = await keepCheck(repo, {
+    appId: bot.appId,
+    name: CHECK_NAMES.locked,
+    head: pull.head,
+    inputs: body,
+    compute: async () => lockedResult(body),
+  });
+  log.warn({ isReported }, "The conversation is locked; the comment follows when it is unlocked");
+}
+
+export function statusComments(bot: Pick<Bot, "slug">, comments: Written[]): Written[] {
+  return comments.filter(
+    (comment) => isOwn(bot, comment) && hasMarker(STATUS_MARKER, comment.body),
+  );
+}
