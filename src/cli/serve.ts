@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { Command } from "commander";
 import { SettingsError } from "../config/environment-error.js";
 
@@ -12,6 +13,8 @@ export function serveCommand(): Command {
 }
 
 async function serve(): Promise<void> {
+  // On a large machine V8 lets garbage reach several times the live heap before it collects.
+  setFlagsFromString("--heap-growing-percent=50");
   const { loadVariables } = await import("../config/environment-file.js");
   const { hasAnyCredential, parseEnvironment, parseOptions } = await import(
     "../config/environment.js"

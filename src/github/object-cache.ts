@@ -30,7 +30,10 @@ export class ObjectCache {
 
   /** Takes only objects that were checked against their id. */
   keep(repository: string, id: Sha, object: Tree | Buffer): void {
-    this.#objects.set(`${repository} ${id}`, object);
+    const kept = Buffer.isBuffer(object)
+      ? unpooled(object)
+      : { ...object, bytes: unpooled(object.bytes) };
+    this.#objects.set(`${repository} ${id}`, kept);
   }
 
   /** Makes a write unless it was just made, so that a job that was put off goes on from there. */
@@ -42,4 +45,11 @@ export class ObjectCache {
     this.#writes.set(key, result);
     return result;
   }
+}
+
+/** A small buffer is a slice of a shared slab, all of which it would keep alive. */
+function unpooled(bytes: Buffer): Buffer {
+  return bytes.length === bytes.buffer.byteLength
+    ? bytes
+    : Buffer.from(new Uint8Array(bytes).buffer);
 }

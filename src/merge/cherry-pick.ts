@@ -2,6 +2,7 @@ import type { Commit } from "./commit.js";
 import { type Merge, merge } from "./merge.js";
 import type { Entry, Sha } from "./objects.js";
 import type { Store } from "./store.js";
+import { readAhead } from "./supply.js";
 import { editTree, entryAt } from "./trees.js";
 
 /** A commit, and the tree that it gives on the target. */
@@ -42,6 +43,12 @@ export async function cherryPick(
   target: Sha,
   { keepEmpty = false, skip = () => false, settle }: PickOptions = {},
 ): Promise<PickResult> {
+  if (commits.length > 1) {
+    await readAhead(
+      store,
+      commits.map(({ parentTree, tree }) => ({ base: parentTree, target, change: tree })),
+    );
+  }
   const picked: Picked[] = [];
   const leftOut = new Set<string>();
   let onto = target;

@@ -20,6 +20,7 @@ interface Scratch {
   trees: Map<Sha, Entries>;
   /** Everything that the source is known to hold, because one of its trees lists it. */
   listed: Map<Sha, Entry>;
+  admitted: Set<Sha>;
   bytesRead: number;
   searches: LimitFunction;
 }
@@ -41,6 +42,7 @@ export async function withStore<T>(
       objects,
       trees,
       listed: new Map(),
+      admitted: new Set<Sha>(),
       bytesRead: 0,
       searches: pLimit(1),
     };
@@ -138,19 +140,20 @@ export class Store {
 
   async #fetchBlob(entry: Entry): Promise<Buffer> {
     const size = entry.size ?? this.listedInSource(entry.id)?.size;
-    this.#admit(size ?? 0);
+    this.#admit(entry.id, size ?? 0);
     const bytes = await this.#source.readBlob({ ...entry, size });
     this.#scratch.objects.write(entry.id, "blob", bytes);
     return bytes;
   }
 
-  #admit(size: number): void {
+  #admit(id: Sha, size: number): void {
     if (size > MERGE_LIMITS.fileBytes) {
       throw new LimitExceeded(
         `A file to merge has ${mebibytes(size)}; the limit is ${mebibytes(MERGE_LIMITS.fileBytes)}.`,
       );
     }
-    this.#scratch.bytesRead += size;
+    if (!this.#scratch.admitted.has(id)) this.#scratch.bytesRead += size;
+    this.#scratch.admitted.add(id);
     if (this.#scratch.bytesRead > MERGE_LIMITS.readBytes) {
       throw new LimitExceeded(
         `The files to merge are past the limit of ${mebibytes(MERGE_LIMITS.readBytes)} in all.`,

@@ -93,6 +93,17 @@ export class Supply {
   }
 }
 
+/** Reads for several merges at once, where one after another would each take their round trips. */
+export async function readAhead(store: Store, merges: Sides<Sha>[]): Promise<void> {
+  const reads = merges.map(async (trees) => {
+    const { differences } = await surveyChange(store, trees);
+    checkChangedFiles(differences);
+    const onAllSides = differences.filter(({ base, target, change }) => base && target && change);
+    await Promise.all(onAllSides.flatMap(versionsToMerge).map((entry) => store.load(entry)));
+  });
+  await Promise.all(reads);
+}
+
 /** The blobs that a content merge at this path reads, here or wherever a rename leads. */
 function versionsToMerge({ base, target, change }: Difference): Entry[] {
   const ids = new Set([base, target, change].map((entry) => asFile(entry)?.id));

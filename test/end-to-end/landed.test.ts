@@ -71,6 +71,19 @@ test("a rebase that dropped an empty commit does not take a neighbour's in its p
   expect(await backport()).toMatchObject({ subjects: STEPS, files: FILES });
 });
 
+test("more commits take no more reads", async () => {
+  const reads = [];
+  for (const count of [3, 12]) {
+    const { pull, backport } = await pullOf(count);
+    await pull.merge({ method: "rebase" });
+    await bot.settled();
+    bot.sandbox.requests.clear();
+    await backport();
+    reads.push(bot.sandbox.requests.log.filter(({ operation }) => operation === "Objects").length);
+  }
+  expect(reads[1]).toBe(reads[0]);
+});
+
 test("a commit that the target has already is dropped", async () => {
   const { repo, pull, backport } = await pullOf(3);
   await repo.commit({ branch: "v1", files: { "step-2": "2" } });
