@@ -1,4 +1,4 @@
-import { awaitedBy, command, describeCause, nextSteps } from "./advice.js";
+import { awaitedBy, command, describeCause, nextSteps, prerequisitesOf } from "./advice.js";
 import { describeSibling, renderFiles } from "./files.js";
 import { renderManual } from "./manual.js";
 import { code, counted, folded, listed, paragraphs, plain, pullLinks } from "./markdown.js";
@@ -65,10 +65,7 @@ function describeBackport(backport: BackportOutcome, target: string): string {
   if (!backport.draft) return `🟢 ${name} is open.`;
   const { unsettled, cause } = backport.draft;
   const work = unsettled > 0 ? `${counted(unsettled, "file")} to finish` : "a proposal to review";
-  const include = command(
-    [target],
-    cause.prerequisites.map(({ pull }) => pull),
-  );
+  const include = command([target], prerequisitesOf(cause));
   return cellLines(
     `📝 ${name} is an open draft with ${work}.`,
     describeCause(cause, target),

@@ -1,6 +1,4 @@
-import { refOf } from "../../github/branches.js";
 import { keepCheck } from "../../github/checks.js";
-import { findMergeBase, readCommits } from "../../github/commits.js";
 import { TransientError } from "../../github/errors.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import { hasConflictMarkers } from "../../merge/conflicts.js";
@@ -12,6 +10,7 @@ import { CHECK_NAMES, type CheckResult, DRAFT_LABEL, draftResult } from "../../r
 import { isOwnCommit } from "../bot.js";
 import type { Pass } from "../pass.js";
 import { factsOf } from "../recognise.js";
+import { readOpenChange } from "./open-change.js";
 
 /** On a draft of the bot's, keeps a check that fails until a person has finished it. */
 export async function checkDraft(pass: Pass): Promise<void> {
@@ -24,12 +23,9 @@ export async function checkDraft(pass: Pass): Promise<void> {
   const needsPerson = isHeld || (pull.isDraft && draft.hasUnmarked);
 
   const compute = async (): Promise<CheckResult> => {
-    const [[head], base] = await Promise.all([
-      readCommits(repo, [pull.head]),
-      findMergeBase(repo, refOf(pull.base), pull.head),
-    ]);
-    if (!head || !base) throw new TransientError("The draft's commits cannot be read yet");
-    const marked = await filesWithMarkers(pass, base.tree, head.tree);
+    const head = await readOpenChange(pass);
+    if (!head.parent) throw new TransientError("The draft's commits cannot be read yet");
+    const marked = await filesWithMarkers(pass, head.parentTree, head.tree);
     return draftResult(marked, needsPerson && isOwnCommit(bot, head));
   };
   const check = { appId: bot.appId, name: CHECK_NAMES.draft, head: pull.head };

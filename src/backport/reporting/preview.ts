@@ -1,13 +1,11 @@
 import { targetOfLabel } from "../../config/labels.js";
 import { readBranches, refOf } from "../../github/branches.js";
 import { keepCheck } from "../../github/checks.js";
-import { findMergeBase, type HistoryCommit, readCommits } from "../../github/commits.js";
-import { TransientError } from "../../github/errors.js";
+import type { HistoryCommit } from "../../github/commits.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import { prefetch } from "../../github/prefetch.js";
 import { cherryPick } from "../../merge/cherry-pick.js";
 import type { Commit } from "../../merge/commit.js";
-import { EMPTY_TREE } from "../../merge/objects.js";
 import { type Store, withStore } from "../../merge/store.js";
 import {
   CHECK_NAMES,
@@ -23,6 +21,7 @@ import { TOO_MANY_TARGETS } from "../limits.js";
 import type { Pass } from "../pass.js";
 import { refusalFor } from "../refusals.js";
 import { pickOptionsOf } from "../targets/plan.js";
+import { readOpenChange } from "./open-change.js";
 
 /** On an open pull request, keeps a check that says how each backport would go. No git writes. */
 export async function preview(pass: Pass, requests: Request[]): Promise<void> {
@@ -52,7 +51,7 @@ async function forecastAll(
   const targets = workable(requests).map(({ target }) => target);
   const [{ tips }, change] = await Promise.all([
     readBranches(repo, { tips: targets }),
-    readChange(pass),
+    readOpenChange(pass),
   ]);
   const sources = [change.id, change.parent].filter((id) => id !== undefined);
   await prefetch(repo, { paths: pull.paths, targets: targets.map(refOf), sources });
@@ -67,16 +66,6 @@ async function forecastAll(
       }),
     ),
   );
-}
-
-/** The whole pull request as one step from where it left its base, as a squash would land it. */
-async function readChange({ repo, pull }: Pass): Promise<Commit> {
-  const [[head], base] = await Promise.all([
-    readCommits(repo, [pull.head]),
-    findMergeBase(repo, refOf(pull.base), pull.head),
-  ]);
-  if (!head) throw new TransientError("The pull request's head cannot be read yet");
-  return { ...head, parent: base?.id, parentTree: base?.tree ?? EMPTY_TREE };
 }
 
 async function forecast(

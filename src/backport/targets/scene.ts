@@ -46,7 +46,7 @@ export async function readScene(
       pullsFrom: branches,
       pulls: recorded,
     }),
-    readAhead(
+    prefetchMerges(
       pass,
       landing,
       workable(requests).filter((request) => isUnanswered(request, rows)),
@@ -84,7 +84,7 @@ function isUnanswered({ target, asks }: Request, rows: Row[]): boolean {
 }
 
 /** Asks for the merges' objects beside the branches, which saves the round trips of a walk. */
-async function readAhead(
+async function prefetchMerges(
   { repo, pull }: Pass,
   landing: Landing,
   requests: Request[],

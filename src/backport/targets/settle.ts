@@ -1,5 +1,12 @@
 import type { PullSummary } from "../../github/pull-summary.js";
-import { type BackportOutcome, causeOf, type Outcome, withCause } from "../../report/outcome.js";
+import { awaitedBy } from "../../report/advice.js";
+import {
+  type BackportOutcome,
+  causeOf,
+  NO_CAUSE,
+  type Outcome,
+  withCause,
+} from "../../report/outcome.js";
 import type { Row } from "../../report/status.js";
 import type { Request } from "../asking/requests.js";
 import { followCause } from "../conflicts/prerequisite-backports.js";
@@ -102,8 +109,7 @@ async function refresh(
 async function announce(scene: Scene, target: string, fresh: Outcome): Promise<Outcome> {
   const { pass } = scene;
   const { outcome = fresh, merged } = await refresh(scene, target, fresh);
-  const awaited =
-    causeOf(outcome)?.prerequisites.flatMap(({ openBackport }) => openBackport ?? []) ?? [];
+  const awaited = awaitedBy(causeOf(outcome) ?? NO_CAUSE);
   // One that merges before our comment mentions its source would wake nobody, so look once more.
   if (awaited.length + merged.length > 0) await wakeOnce(pass, pass.pull.number, [awaited, merged]);
   return outcome;
