@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { pino } from "pino";
 import { parseEnvironment, type Server, startServer } from "../../src/app/index.js";
 import { settled } from "../../src/demo/observe.js";
@@ -9,6 +10,7 @@ import { NO_WRITE_BUDGET } from "../support/rig.js";
 
 /** A pass that keeps failing, or passes that keep each other going, would never let a life end. */
 const MOST_PASSES_AT_ONCE = 300;
+const POLL_MS = 40;
 
 /** A sandbox, and the real bot in the same process, which can be stopped and started. */
 export class Stage {
@@ -18,6 +20,7 @@ export class Stage {
   readonly crashes: string[] = [];
   readonly #folder: string;
   #server: Server | undefined;
+  #onPassEnded = (): void => {};
 
   static async open(): Promise<Stage> {
     const folder = await mkdtemp(join(tmpdir(), "backporter-lives-"));
@@ -60,7 +63,12 @@ export class Stage {
         const { waiting = 0, running = 0, postponed = 0 } = (await this.#server?.depth()) ?? {};
         if (waiting + running + postponed === 0) return;
         if (this.passes > limit) throw new Error("The passes do not end");
-        await new Promise((resolve) => setTimeout(resolve, 4));
+        await new Promise<void>((resolve) => {
+          this.#onPassEnded = resolve;
+          setTimeout(resolve, POLL_MS);
+        });
+        // A job leaves the queue just after its line in the log.
+        await sleep(1);
       }
     });
   }
@@ -72,7 +80,10 @@ export class Stage {
   }
 
   #note({ msg, stack }: { msg: string; stack?: string }): void {
-    if (/^Job (done|put off)/.test(msg)) this.passes += 1;
+    if (/^Job (done|put off)/.test(msg)) {
+      this.passes += 1;
+      this.#onPassEnded();
+    }
     if (stack && !stack.startsWith("TransientError")) this.crashes.push(stack);
   }
 }

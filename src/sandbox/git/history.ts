@@ -1,5 +1,5 @@
 import type { ObjectStore } from "./objects.js";
-import { gitLines } from "./run.js";
+import { gitLines, runGit } from "./run.js";
 
 export interface Range {
   /** Undefined for unrelated histories. */
@@ -14,7 +14,7 @@ export interface BlameRange {
   endingLine: number;
 }
 
-/** Most heads sit a few commits straight on top of their base, which needs no git process. */
+/** Most heads sit a few commits on top of their base, or of a short history. Those need no git. */
 const SHORT_WALK = 30;
 
 export async function rangeBetween(
@@ -22,14 +22,11 @@ export async function rangeBetween(
   base: string,
   head: string,
 ): Promise<Range> {
-  const walked: string[] = [];
-  for (let oid: string | undefined = head; oid && walked.length < SHORT_WALK; ) {
-    if (oid === base) return { mergeBase: base, commits: walked.reverse() };
-    walked.push(oid);
-    // A shallow repository lacks the parents of its oldest commits.
-    const parents: string[] = (await objects.commit(oid).catch(() => undefined))?.parents ?? [];
-    oid = parents.length === 1 ? parents[0] : undefined;
-  }
+  const line = await lineFrom(objects, head, base);
+  const held = line.at(-1) === base ? new Set([base]) : await fewAncestorsOf(objects, base);
+  const fork = line.findIndex((oid) => held?.has(oid));
+  if (fork >= 0) return { mergeBase: line[fork], commits: line.slice(0, fork).reverse() };
+
   const [[mergeBase], commits] = await Promise.all([
     gitLines(objects.gitDir, ["merge-base", base, head]),
     gitLines(objects.gitDir, ["rev-list", "--reverse", "--date-order", head, `^${base}`]),
@@ -38,7 +35,36 @@ export async function rangeBetween(
 }
 
 export async function isAncestor(objects: ObjectStore, old: string, tip: string): Promise<boolean> {
-  return (await rangeBetween(objects, old, tip)).mergeBase === old;
+  if ((await lineFrom(objects, tip, old)).at(-1) === old) return true;
+  const held = await fewAncestorsOf(objects, tip);
+  return held?.has(old) ?? (await runGit(objects.gitDir, ["merge-base", "--is-ancestor", old, tip])).ok;
+}
+
+/** From `tip` back to `end`, or else to the first merge. Newest first. */
+async function lineFrom(objects: ObjectStore, tip: string, end: string): Promise<string[]> {
+  const line = [tip];
+  for (let oid = tip; oid !== end && line.length < SHORT_WALK; line.push(oid)) {
+    const [parent, ...others] = (await parentsOf(objects, oid)) ?? [];
+    if (!parent || others.length > 0) break;
+    oid = parent;
+  }
+  return line;
+}
+
+/** The commit and all before it. Undefined where those are many, or some are missing. */
+async function fewAncestorsOf(objects: ObjectStore, tip: string): Promise<Set<string> | undefined> {
+  const found = new Set([tip]);
+  for (const oid of found) {
+    const parents = await parentsOf(objects, oid);
+    if (!parents || found.size > SHORT_WALK) return undefined;
+    for (const parent of parents) found.add(parent);
+  }
+  return found;
+}
+
+/** A shallow repository lacks the parents of its oldest commits. */
+async function parentsOf(objects: ObjectStore, oid: string): Promise<string[] | undefined> {
+  return (await objects.commit(oid).catch(() => undefined))?.parents;
 }
 
 /** As `git rev-list`, newest first, back to `since` in epoch seconds. It needs no git process. */

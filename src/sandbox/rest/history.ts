@@ -3,7 +3,6 @@ import { sign } from "../git/commit.js";
 import { changedFiles } from "../git/diff.js";
 import { isAncestor, rangeBetween } from "../git/history.js";
 import { mergeCommits } from "../git/merge.js";
-import { gitLines } from "../git/run.js";
 import { type Answer, created, NO_CONTENT, ok } from "../http/answer.js";
 import { paged, pageSize } from "../http/paging.js";
 import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
@@ -55,8 +54,7 @@ async function compare({ repo, url, params: { basehead = "" } }: RepositoryCall)
   const head = found(await resolveCommit(repo, to)).oid;
   const { mergeBase, commits } = await rangeBetween(repo.objects, base, head);
   if (!mergeBase) throw new Refusal(404, `No common ancestor between ${from} and ${to}.`);
-  const count = ["rev-list", "--count", base, `^${head}`];
-  const behind = mergeBase === base ? 0 : Number(await gitLines(repo.gitDir, count));
+  const behind = mergeBase === base ? 0 : (await rangeBetween(repo.objects, head, base)).commits.length;
   const page = `${repo.url}/compare/${base}...${head}`;
   // The schema requires a merge base, so a wrong page names another commit rather than none.
   const otherCommit = base === mergeBase ? head : base;
