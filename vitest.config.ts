@@ -2,11 +2,10 @@ import { existsSync, readFileSync, statfsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-/**
- * Each file here gets a process of its own, because these tests replace what a process shares:
- * its modules, timers, working directory or HTTP client (importing nock is enough).
- */
-const ISOLATED = ["test/{app,cli,github,queue}/**/*.test.ts"];
+/** Each of these gets a process of its own, as it replaces a module or the HTTP client for good. */
+const ISOLATED = ["app/ghe-com", "github/api", "queue/file-sync"].map(
+  (name) => `test/${name}.test.ts`,
+);
 
 /** The tests write many small files and sync them, which costs far less in memory. */
 function memoryFolder(): { TMPDIR?: string } {

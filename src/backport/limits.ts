@@ -8,6 +8,8 @@ export const BACKPORT_LIMITS = {
   included: 30,
   /** Pull requests in a proof; a longer one is no help. */
   prerequisites: 10,
+  /** That they change together. Nobody takes more into a release branch for one fix. */
+  prerequisiteFiles: 1000,
   prerequisiteRequests: 40,
 };
 

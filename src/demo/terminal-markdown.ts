@@ -36,12 +36,21 @@ function block(terminal: Terminal, node: RootContent, markdown: string): string[
   }
 }
 
+/** A row of two cells reads well on one line. In a wider one, each cell needs its heading. */
 function table(terminal: Terminal, source: string): string[] {
-  const [, , ...rows] = source.split("\n");
-  return rows.flatMap((row) => {
-    const cells = row.split(/(?<!\\)\|/).slice(1, -1);
-    const texts = cells.map((cell) => inline(terminal, fromMarkdown(cell.replaceAll("\\|", "|"))));
-    return hanging(terminal, "- ", texts.join(": "));
+  const [headings = [], , ...rows] = source.split("\n").map((row) =>
+    row
+      .split(/(?<!\\)\|/)
+      .slice(1, -1)
+      .map((cell) => inline(terminal, fromMarkdown(cell.replaceAll("\\|", "|")))),
+  );
+  return rows.flatMap((cells) => {
+    if (cells.length <= 2) return hanging(terminal, "- ", cells.join(": "));
+    return cells.flatMap((cell, column) =>
+      column === 0
+        ? hanging(terminal, "- ", cell)
+        : hanging(terminal, "  - ", `${headings[column]}: ${cell}`),
+    );
   });
 }
 

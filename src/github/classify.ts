@@ -63,7 +63,8 @@ export function classifyHttpFailure(error: unknown): Error {
 
 /** Fields that a backport can do without, by name or alias. `shared` is the owner's `.github`. */
 const OPTIONAL = new Set<unknown>([
-  ...["shared", "refs", "defaultBranchRef", "files", "mergeCommit", "associatedPullRequests"],
+  ...["shared", "refs", "defaultBranchRef", "mergeCommit", "associatedPullRequests"],
+  ...["files", "fileCount"],
   ...["milestone", "assignees", "reviewRequests", "latestReviews", "mergedBy"],
   ...["autoMergeRequest", "reactionGroups", "source", "signature", "mergeEvents"],
 ]);

@@ -13,7 +13,7 @@ import {
 } from "./commits.js";
 import { LOG_FIELDS, type LogEntry, logEntry } from "./log.js";
 import { type Repository, RepositoryQuery } from "./repository.js";
-import { allPages, count, nodes, PAGE_INFO, type Page, page, sha } from "./shapes.js";
+import { allPages, count, nodes, PAGE_INFO, PATHS, type Page, page, paths, sha } from "./shapes.js";
 
 /** What GitHub says of how a pull request reached its base. It never says by which method. */
 export interface Landing {
@@ -93,17 +93,31 @@ export function toLanding(
   };
 }
 
+/** The files that a pull request changed. GitHub can fail to give them, and they then count as none. */
+export interface ChangedFiles {
+  count: number;
+  /** The first hundred. */
+  paths: string[];
+}
+
+const withFiles = landingFields.extend({ files: paths, fileCount: count.nullable() });
+
 /** Gives undefined for a number that is not a merged pull request. */
 export async function readLandings(
   repo: Repository,
   numbers: number[],
-): Promise<(Landing | undefined)[]> {
+): Promise<((Landing & { files: ChangedFiles }) | undefined)[]> {
   const query = new RepositoryQuery("Landings");
   const selections = numbers.map(
-    (number) => `pullRequest(number: ${query.variable("Int!", number)}) { ...landing }`,
+    (number) => `pullRequest(number: ${query.variable("Int!", number)}) {
+      ...landing ${PATHS} fileCount: files(first: 1) { totalCount }
+    }`,
   );
-  const pulls = await query.runEach(repo, selections, landingFields, LANDING_FRAGMENTS);
-  return pulls.map((pull) => pull && toLanding(repo, pull));
+  const pulls = await query.runEach(repo, selections, withFiles, LANDING_FRAGMENTS);
+  return pulls.map((pull) => {
+    const landing = pull && toLanding(repo, pull);
+    return landing && { ...landing, files: { count: pull.fileCount ?? 0, paths: pull.files } };
+  });
 }
 
 const commitPage = z.object({

@@ -1,6 +1,13 @@
 import { z } from "zod";
-import { decodePath } from "../merge/names.js";
-import { type Entry, hashObject, type Sha, type Tree, verifyTree } from "../merge/objects.js";
+import { baseName, decodePath, parentOf } from "../merge/names.js";
+import {
+  type Entries,
+  type Entry,
+  hashObject,
+  type Sha,
+  type Tree,
+  verifyTree,
+} from "../merge/objects.js";
 import { address, type Repository, RepositoryQuery } from "./repository.js";
 import { sha } from "./shapes.js";
 
@@ -14,7 +21,8 @@ const OBJECT_FRAGMENT = `fragment object on GitObject {
   ... on Tree { entries { nameRaw mode oid size } }
 }`;
 
-const treeEntry = z.object({ nameRaw: z.string(), mode: z.number(), oid: sha, size: z.number() });
+export const entryFields = z.object({ mode: z.number(), oid: sha, size: z.number() });
+const treeEntry = entryFields.extend({ nameRaw: z.string() });
 
 export const objectFields = z.object({
   oid: sha,
@@ -46,7 +54,11 @@ export async function queryObjects(
   );
   const api = repo.api.withoutRetries();
   const answers = await query.runEach({ ...repo, api }, selections, objectFields, OBJECT_FRAGMENT);
-  return answers.map((answer) => answer && keep(repo, answer.oid, verify(answer)));
+  return answers.map((answer) => answer && keepVerified(repo, answer));
+}
+
+export function keepVerified(repo: Repository, answer: ObjectFields): GitObject | undefined {
+  return keep(repo, answer.oid, verify(answer));
 }
 
 /** GraphQL's text is cut short, or changed, for some files. */
@@ -65,25 +77,54 @@ export async function fetchBlob(repo: Repository, id: Sha): Promise<Buffer | und
   return keep(repo, id, hashObject("blob", bytes) === id ? bytes : undefined);
 }
 
-/** Never recursive, as those listings are truncated in large repositories. */
 export async function fetchTree(repo: Repository, id: Sha): Promise<Tree | undefined> {
+  const directories = await listDirectories(repo, id, {});
+  return keep(repo, id, verifyTree(id, directories.get(id) ?? new Map()));
+}
+
+/**
+ * Puts every directory below `root` in the cache, with one request. GitHub cuts a long listing
+ * short. The directories that it cuts then fail their check, and are left for a batch to read.
+ */
+export async function fetchTreesBelow(repo: Repository, root: Sha): Promise<void> {
+  const api = repo.api.withoutRetries();
+  for (const [id, entries] of await listDirectories({ ...repo, api }, root, { recursive: "1" })) {
+    if (!repo.cache.tree(repo.id, id)) keep(repo, id, verifyTree(id, entries));
+  }
+}
+
+async function listDirectories(
+  repo: Repository,
+  root: Sha,
+  options: { recursive?: "1" },
+): Promise<Map<Sha, Entries>> {
   const { tree } = await repo.api.read(
     "GET /repos/{owner}/{repo}/git/trees/{tree_sha}",
-    { ...address(repo), tree_sha: id },
+    { ...address(repo), tree_sha: root, ...options },
     restTree,
   );
-  const entries = tree.map(({ path, mode, sha: id, size }): [string, Entry] => [
-    path,
-    { mode, id, size },
-  ]);
-  return keep(repo, id, verifyTree(id, new Map(entries)));
+  const byPath = new Map<string, Map<string, Entry>>();
+  for (const { path, mode, sha: id, size } of tree) {
+    const entries = byPath.get(parentOf(path)) ?? new Map<string, Entry>();
+    byPath.set(parentOf(path), entries.set(baseName(path), { mode, id, size }));
+  }
+  return new Map(
+    [{ path: "", sha: root }, ...tree].flatMap(({ path, sha: id }) => {
+      const entries = byPath.get(path);
+      return entries ? [[id, entries]] : [];
+    }),
+  );
+}
+
+export function toEntry({ mode, oid, size }: z.infer<typeof entryFields>): Entry {
+  return { mode: mode.toString(8).padStart(6, "0"), id: oid, size };
 }
 
 function verify(answer: ObjectFields): GitObject | undefined {
   if (!answer.entries) return verifiedText(answer);
-  const entries = answer.entries.map(({ nameRaw, mode, oid, size }): [string, Entry] => [
-    decodePath(Buffer.from(nameRaw, "base64")),
-    { mode: mode.toString(8).padStart(6, "0"), id: oid, size },
+  const entries = answer.entries.map((entry): [string, Entry] => [
+    decodePath(Buffer.from(entry.nameRaw, "base64")),
+    toEntry(entry),
   ]);
   return verifyTree(answer.oid, new Map(entries));
 }

@@ -2,9 +2,9 @@ import DataLoader from "dataloader";
 import pLimit, { type LimitFunction } from "p-limit";
 import { BudgetSpent, LimitExceeded } from "../merge/limits.js";
 import type { Entry, ObjectSource, Sha, Tree } from "../merge/objects.js";
-import { TransientError } from "./errors.js";
+import { Rejection, TransientError } from "./errors.js";
 import { BATCH, type BatchResult, ObjectBatches, type Wanted } from "./object-batches.js";
-import { fetchBlob, fetchTree, type GitObject } from "./object-queries.js";
+import { fetchBlob, fetchTree, fetchTreesBelow, type GitObject } from "./object-queries.js";
 import type { Repository } from "./repository.js";
 
 const BATCH_WINDOW_MS = 1;
@@ -12,7 +12,7 @@ const BATCH_WINDOW_MS = 1;
 const MAX_TEXT_BYTES = 512_000;
 const REQUESTS_AT_ONCE = 4;
 
-/** On its way through JSON a blob takes several times its size, so large ones go one at a time. */
+/** On its way through JSON an answer takes several times its size, so large ones go one at a time. */
 const LARGE_BYTES = 4 * 1024 * 1024;
 const largeReads = pLimit(1);
 
@@ -45,9 +45,10 @@ export class ObjectReader implements ObjectSource {
     );
   }
 
-  async readTree(id: Sha): Promise<Tree> {
-    const tree =
-      this.#repo.cache.tree(this.#repo.id, id) ?? (await this.#read({ id, size: 0 }, fetchTree));
+  async readTree(id: Sha, root?: Sha): Promise<Tree> {
+    const { cache, id: repository } = this.#repo;
+    if (root && !cache.tree(repository, id)) await this.#listOnce(root);
+    const tree = cache.tree(repository, id) ?? (await this.#read({ id, size: 0 }, fetchTree));
     if (Buffer.isBuffer(tree)) throw new Error(`${id} is not a tree`);
     return tree;
   }
@@ -57,6 +58,21 @@ export class ObjectReader implements ObjectSource {
       this.#repo.cache.blob(this.#repo.id, id) ?? (await this.#read({ id, size }, fetchBlob));
     if (!Buffer.isBuffer(blob)) throw new Error(`${id} is not a blob`);
     return blob;
+  }
+
+  /** One listing saves a request for each level of directories. The batches can do without it. */
+  async #listOnce(root: Sha): Promise<void> {
+    const repo = this.#repo;
+    await repo.cache.share([repo.id, "Listings"], { wanted: [root] }, async () => {
+      try {
+        await largeReads(() => fetchTreesBelow(repo, root));
+      } catch (error) {
+        // Others may be waiting for this listing, and their budgets are their own.
+        if (error instanceof BudgetSpent) return [];
+        if (!(error instanceof TransientError || error instanceof Rejection)) throw error;
+      }
+      return [true];
+    });
   }
 
   #read(wanted: Wanted, fetchOne: typeof fetchTree | typeof fetchBlob): Promise<GitObject> {

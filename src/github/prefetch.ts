@@ -1,5 +1,6 @@
 import type { Commit } from "../merge/commit.js";
 import { ancestorsOf, isUtf8Path, joinPath } from "../merge/names.js";
+import type { Sha } from "../merge/objects.js";
 import { TransientError } from "./errors.js";
 import { queryObjects } from "./object-queries.js";
 import type { Repository } from "./repository.js";
@@ -38,23 +39,28 @@ export async function prefetch(
   await tryToRead(repo, expressions);
 }
 
-/** The same for some files before and after each commit. What other targets have read is left out. */
-export async function prefetchFiles(
+/**
+ * The same for changes whose commits are known: their files before and after, and on `target`.
+ * What was read for another target is left out.
+ */
+export async function prefetchChanges(
   repo: Repository,
-  commits: Commit[],
-  paths: string[],
+  changes: { commits: Commit[]; paths: string[] }[],
+  target?: { id: Sha },
 ): Promise<void> {
-  const places = [...new Set([...paths.flatMap(ancestorsOf), ...paths])].filter(isUtf8Path);
-  const revisions = commits
-    .flatMap(({ id, tree, parent, parentTree }) => [
-      [id, tree],
-      [parent, parentTree],
-    ])
-    .flatMap(([id, tree]) => (id && tree && !repo.cache.tree(repo.id, tree) ? id : []));
-  const wanted = [...new Set(revisions)].flatMap((revision) =>
-    places.map((place) => `${revision}:${place}`),
-  );
-  await tryToRead(repo, wanted);
+  const wanted = changes.flatMap(({ commits, paths }) => {
+    const files = paths.slice(0, MAX_FILES_TO_READ);
+    const places = [...paths.flatMap(ancestorsOf), ...files].filter(isUtf8Path);
+    const unread = commits
+      .flatMap(({ id, tree, parent, parentTree }) => [
+        [id, tree],
+        [parent, parentTree],
+      ])
+      .flatMap(([id, tree]) => (id && tree && !repo.cache.tree(repo.id, tree) ? id : []));
+    const revisions = unread.length > 0 && target ? [...unread, target.id] : unread;
+    return revisions.flatMap((revision) => places.map((place) => `${revision}:${place}`));
+  });
+  await tryToRead(repo, [...new Set(wanted)]);
 }
 
 async function tryToRead(repo: Repository, expressions: string[]): Promise<void> {

@@ -16,6 +16,10 @@ export interface Page<T> {
   next: string | undefined;
 }
 
+export const PATHS = "files(first: 100) { nodes { path } }";
+
+export const paths = nodes(z.object({ path: z.string() }).transform(({ path }) => path));
+
 export const MILESTONE = "milestone { number title description }";
 
 export const milestone = z
@@ -87,4 +91,9 @@ export const actor: z.ZodType<Actor> = z
 
 function present<T>(items: (T | null)[] | null | undefined): T[] {
   return (items ?? []).filter((item) => item !== null);
+}
+
+/** Neither an App nor a deleted account. */
+export function isPerson({ isBot, login }: Actor): boolean {
+  return !isBot && login !== "ghost";
 }

@@ -26,9 +26,11 @@ import {
   milestone,
   nodes,
   PAGE_INFO,
+  PATHS,
   page,
+  paths,
 } from "./shapes.js";
-import { PATHS, paths, type Source } from "./sources.js";
+import type { Source } from "./sources.js";
 
 export interface Pull extends Source, Conversation {
   /** Epoch milliseconds. */

@@ -1,4 +1,3 @@
-import { z } from "zod";
 import { LANDING_FRAGMENTS, type Landing, landingFields, toLanding } from "./landing.js";
 import {
   MENTION_FIELDS,
@@ -9,7 +8,7 @@ import {
   toSummary,
 } from "./pull-summary.js";
 import { type Repository, RepositoryQuery } from "./repository.js";
-import { nodes } from "./shapes.js";
+import { nodes, PATHS, paths } from "./shapes.js";
 
 /** A pull request, with what it takes to find its change and its backports. */
 export interface Source extends PullSummary {
@@ -20,10 +19,6 @@ export interface Source extends PullSummary {
   /** The pull requests of this repository that mention this one. */
   mentions: PullSummary[];
 }
-
-export const PATHS = "files(first: 100) { nodes { path } }";
-
-export const paths = nodes(z.object({ path: z.string() }).transform(({ path }) => path));
 
 const source = summaryFields.extend({
   ...landingFields.shape,

@@ -23,9 +23,11 @@ export class TwoRepositories implements ObjectSource {
     return new TwoRepositories({ ...origin, api }, { ...destination, api }, this.#inDestination);
   }
 
-  async readTree(id: Sha): Promise<Tree> {
-    if (!this.#inDestination.has(id)) return this.#origin.readTree(id);
-    const tree = await this.#destination.readTree(id);
+  async readTree(id: Sha, root?: Sha): Promise<Tree> {
+    const isThere = this.#inDestination.has(id);
+    const above = root && this.#inDestination.has(root) === isThere ? root : undefined;
+    if (!isThere) return this.#origin.readTree(id, above);
+    const tree = await this.#destination.readTree(id, above);
     for (const entry of tree.entries.values()) this.#inDestination.add(entry.id);
     return tree;
   }

@@ -48,14 +48,22 @@ export async function cherryPick(
   target: Sha,
   options: PickOptions = {},
 ): Promise<PickResult> {
-  const { keepEmpty = false, skip = () => false, settle, strategyOptions } = options;
-  const choices = await withPathsNamed(store, commits, target, options);
   if (commits.length > 1) {
     await readAhead(
       store,
       commits.map(({ parentTree, tree }) => ({ base: parentTree, target, change: tree })),
     );
   }
+  const choices = await withPathsNamed(store, commits, target, options);
+  return pickInTurn(store, commits, target, { ...options, choices });
+}
+
+async function pickInTurn(
+  store: Store,
+  commits: readonly Commit[],
+  target: Sha,
+  { keepEmpty = false, skip = () => false, choices = [], settle, strategyOptions }: PickOptions,
+): Promise<PickResult> {
   const picked: Picked[] = [];
   const leftOut = new Set<string>();
   const chosen: Chosen = new Map();
@@ -84,20 +92,14 @@ async function withPathsNamed(
   store: Store,
   commits: readonly Commit[],
   target: Sha,
-  { choices = [], skip = () => false }: PickOptions,
+  options: PickOptions,
 ): Promise<readonly Choice[]> {
+  const { choices = [] } = options;
   const leavesAllOut = choices.some(({ side, paths }) => side === "without" && paths.length === 0);
   if (commits.length < 2 || !leavesAllOut) return choices;
-  const chosen: Chosen = new Map();
-  let onto = target;
-  for (const commit of commits) {
-    const merged = await merge(store, {
-      base: commit.parentTree,
-      target: onto,
-      change: commit.tree,
-    });
-    onto = (await withChoices(store, { ...merged, commit, onto }, { choices, skip }, chosen)).tree;
-  }
+  const settle = async ({ tree }: Conflict): Promise<Sha> => tree;
+  const trial = await pickInTurn(store, commits, target, { ...options, settle });
+  const chosen = (trial.kind === "clean" && trial.chosen) || [];
   const paths = [...chosen].flatMap(([path, side]) => (side === "without" ? tidyPath(path) : []));
   return paths.length > 0 ? [...choices, { side: "without", paths }] : choices;
 }

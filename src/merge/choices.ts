@@ -20,7 +20,10 @@ export async function withChoices(
   chosen: Chosen,
 ): Promise<Conflict> {
   // After a search that was cut short the rest of the tree is in doubt, so a conflict must remain.
-  if (choices.length === 0 || conflict.renamesCutShort) return conflict;
+  if (conflict.renamesCutShort) return conflict;
+  const mayApply = ({ side }: Choice): boolean =>
+    side === "without" || conflict.conflicts.length > 0;
+  if (!choices.some(mayApply)) return conflict;
   const changes = await findOtherNames(store, conflict);
   const isConflicting = (path: string): boolean =>
     conflict.conflicts.some((file) => file.path === path);

@@ -26,6 +26,11 @@ export function subjectOf({ message }: Pick<Commit, "message">): string {
   return message.trim().split("\n", 1)[0]?.trim() ?? "";
 }
 
+/** Without the number that GitHub adds to the subject of a squash. */
+export function withoutPullNumber(subject: string): string {
+  return subject.replace(/ \(#\d+\)$/, "");
+}
+
 /** A change as two trees. */
 export type Step = Pick<Commit, "parentTree" | "tree">;
 

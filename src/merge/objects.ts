@@ -32,7 +32,8 @@ export interface Tree {
 
 /** Where a merge gets objects from. Reads made at the same moment may share a request. */
 export interface ObjectSource {
-  readTree(id: Sha): Promise<Tree>;
+  /** `root` is given in a wide walk. It holds this tree, and many that will be asked for next. */
+  readTree(id: Sha, root?: Sha): Promise<Tree>;
   readBlob(entry: Entry): Promise<Buffer>;
   /** The same objects, throwing BudgetSpent once that many more requests have been made. */
   limitedTo(requests: number): ObjectSource;

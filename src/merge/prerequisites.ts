@@ -16,6 +16,8 @@ export interface PrerequisiteSearch {
   change: readonly Commit[];
   target: Sha;
   paths: string[];
+  /** What is at those paths, by the id of a tree that need not then be read. */
+  versions: ReadonlyMap<Sha, (Entry | undefined)[]>;
   /** The search gives up when more than this many seem needed. */
   most: number;
 }
@@ -83,8 +85,9 @@ export async function dropUnneeded<T>(
 /** The same search on trees that hold only its paths. All are read at once, to share requests. */
 async function narrowSearch(store: Store, search: PrerequisiteSearch): Promise<PrerequisiteSearch> {
   const narrowTree = async (tree: Sha): Promise<Sha> => {
-    const files = search.paths.map(async (path): Promise<[string, Entry | undefined]> => {
-      const entry = asFile(await entryAt(store, tree, path));
+    const files = search.paths.map(async (path, index): Promise<[string, Entry | undefined]> => {
+      const known = search.versions.get(tree);
+      const entry = asFile(known ? known[index] : await entryAt(store, tree, path));
       if (entry && isRegularFile(entry)) await store.load(entry);
       return [path, entry];
     });

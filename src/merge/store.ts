@@ -8,6 +8,7 @@ import {
   type Entries,
   type Entry,
   hashObject,
+  isDirectory,
   type ObjectSource,
   type ObjectType,
   parseTree,
@@ -21,6 +22,8 @@ interface Scratch {
   trees: Map<Sha, Entries>;
   /** Everything that the source is known to hold, because one of its trees lists it. */
   listed: Map<Sha, Entry>;
+  /** For each directory of the source's, the first root tree that was seen to hold it. */
+  roots: Map<Sha, Sha>;
   admitted: Set<Sha>;
   bytesRead: number;
   searches: LimitFunction;
@@ -44,6 +47,7 @@ export async function withStore<T>(
       objects,
       trees,
       listed: new Map(),
+      roots: new Map(),
       admitted: new Set<Sha>(),
       bytesRead: 0,
       searches: pLimit(1),
@@ -115,9 +119,12 @@ export class Store {
     return this.#scratch.objects.has(id);
   }
 
-  async tree(id: Sha): Promise<Entries> {
+  /** `isWideWalk` says that much of the same root will be read, so the source may read it whole. */
+  async tree(id: Sha, isWideWalk = false): Promise<Entries> {
     const entries =
-      this.#scratch.trees.get(id) ?? this.#mergedTree(id) ?? (await this.#fetchTree(id));
+      this.#scratch.trees.get(id) ??
+      this.#mergedTree(id) ??
+      (await this.#fetchTree(id, isWideWalk));
     this.#scratch.trees.set(id, entries);
     return entries;
   }
@@ -147,9 +154,14 @@ export class Store {
     return entries;
   }
 
-  async #fetchTree(id: Sha): Promise<Entries> {
-    const { entries, bytes } = await this.#source.readTree(id);
-    for (const entry of entries.values()) this.#scratch.listed.set(entry.id, entry);
+  async #fetchTree(id: Sha, isWideWalk: boolean): Promise<Entries> {
+    const { listed, roots } = this.#scratch;
+    const root = roots.get(id) ?? id;
+    const { entries, bytes } = await this.#source.readTree(id, isWideWalk ? root : undefined);
+    for (const entry of entries.values()) {
+      listed.set(entry.id, entry);
+      if (isDirectory(entry) && !roots.has(entry.id)) roots.set(entry.id, root);
+    }
     this.#scratch.objects.write(id, "tree", bytes);
     return entries;
   }

@@ -1,6 +1,6 @@
 import { LimitExceeded } from "./limits.js";
 import { joinPath } from "./names.js";
-import { type Entry, isRegularFile, isSame, type Sha } from "./objects.js";
+import { type Entries, type Entry, isRegularFile, isSame, type Sha } from "./objects.js";
 import type { Store } from "./store.js";
 import { treeOf } from "./trees.js";
 
@@ -22,25 +22,31 @@ export interface Survey {
   attributes: Map<string, Entry>;
 }
 
+type ReadTree = (id: Sha) => Promise<Entries>;
+
 /** Only a crafted tree holds such a name. As part of a path, it could leave the scratch folder. */
 const UNSAFE_NAME = /^(\.{0,2}|\.git)$|\/|(^|\\)\.\.(\\|$)/i;
 
 /** Reads the directories that the change touches: all that git needs, renames aside. */
 export function surveyChange(store: Store, trees: Sides<Sha>): Promise<Survey> {
-  return survey(store, trees, (below) => below.base !== below.change);
+  return survey(
+    (id) => store.tree(id),
+    trees,
+    (below) => below.base !== below.change,
+  );
 }
 
 /** Reads every directory that differs on any side, as git does when it looks for renames. */
 export function surveyEverything(store: Store, trees: Sides<Sha>): Promise<Survey> {
   return survey(
-    store,
+    (id) => store.tree(id, true),
     trees,
     (below) => below.base !== below.change || below.base !== below.target,
   );
 }
 
 async function survey(
-  store: Store,
+  read: ReadTree,
   roots: Sides<Sha>,
   shouldVisit: (trees: Sides<Sha>) => boolean,
 ): Promise<Survey> {
@@ -48,7 +54,7 @@ async function survey(
   // A level at a time, so that its reads share requests.
   let level = [{ directory: "", trees: roots }];
   while (level.length > 0) {
-    const visits = level.map(({ directory, trees }) => visit(store, directory, trees, found));
+    const visits = level.map(({ directory, trees }) => visit(read, directory, trees, found));
     const differences = (await Promise.all(visits)).flat();
     found.differences = found.differences.concat(differences);
     level = differences
@@ -59,15 +65,15 @@ async function survey(
 }
 
 async function visit(
-  store: Store,
+  read: ReadTree,
   directory: string,
   trees: Sides<Sha>,
   found: Survey,
 ): Promise<Difference[]> {
   const [base, target, change] = await Promise.all([
-    store.tree(trees.base),
-    store.tree(trees.target),
-    store.tree(trees.change),
+    read(trees.base),
+    read(trees.target),
+    read(trees.change),
   ]);
   const attributes = target.get(".gitattributes");
   if (attributes && isRegularFile(attributes)) {

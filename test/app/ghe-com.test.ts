@@ -17,6 +17,7 @@ const mockToken = () =>
 
 // Whatever is not mocked fails here, and never leaves this machine.
 beforeEach(() => {
+  if (!nock.isActive()) nock.activate();
   nock.disableNetConnect();
   nock.enableNetConnect("127.0.0.1");
 });

@@ -1,9 +1,9 @@
-import nock from "nock";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { z } from "zod";
 import type { ServerOverrides } from "../../src/app/index.js";
 import type { Api } from "../../src/github/api.js";
 import { eventually, range } from "../queue/support.js";
+import { intercept } from "../support/intercept.js";
 import { deliver, mockApp, mockGitHub, pullPayload, serverForTest } from "./support.js";
 
 const read = (api: Api) => api.read("GET /thing", {}, z.unknown());
@@ -13,7 +13,7 @@ const mutate = (api: Api) => api.mutate("mutation { node }", {});
 
 const mockGrants = (permissions: object) =>
   mockGitHub().persist().get("/app/installations/1").reply(200, { permissions });
-const mockGraphql = () => nock("http://127.0.0.1:1").post("/api/graphql");
+const mockGraphql = () => intercept("http://127.0.0.1:1").post("/api/graphql");
 const failure = (type: string, message = "No") => ({
   data: { node: null },
   errors: [{ type, message, path: ["node"] }],
@@ -76,7 +76,7 @@ it("takes a new token for a permission that was granted since", async () => {
 it("does so when GraphQL refuses, too", async () => {
   const issued = mockApp();
   mockGrants({ contents: "write", checks: "write" });
-  nock("http://127.0.0.1:1")
+  intercept("http://127.0.0.1:1")
     .persist()
     .post("/api/graphql")
     .reply(200, () => (issued.length === 1 ? failure("FORBIDDEN", NO_PERMISSION) : { data: {} }));
@@ -89,7 +89,7 @@ it("believes a refusal that lasts, and keeps a token that has all that is grante
   const issued = mockApp();
   mockGrants({ contents: "write" });
   mockGitHub().persist().post("/thing").reply(403, { message: NO_PERMISSION });
-  nock("http://127.0.0.1:1").persist().post("/api/graphql").reply(200, failure("NOT_FOUND"));
+  intercept("http://127.0.0.1:1").persist().post("/api/graphql").reply(200, failure("NOT_FOUND"));
   let results: unknown[] = [];
   const { server } = await running(async (api) => {
     results = await Promise.all([query(api), create(api).catch(({ status }) => status)]);

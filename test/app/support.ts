@@ -1,11 +1,11 @@
 import { generateKeyPairSync, randomUUID } from "node:crypto";
 import { Webhooks } from "@octokit/webhooks";
-import nock from "nock";
 import { pino } from "pino";
 import { onTestFinished } from "vitest";
 import { parseEnvironment, type ServerOverrides, startServer } from "../../src/app/index.js";
 import { Sandbox, type SandboxOptions } from "../../src/sandbox/index.js";
 import { temporaryFolder } from "../queue/support.js";
+import { intercept } from "../support/intercept.js";
 
 /** Nothing listens on this GitHub: what nock does not answer fails. */
 export const ENVIRONMENT = {
@@ -20,8 +20,7 @@ export const ENVIRONMENT = {
 };
 
 export function mockGitHub() {
-  onTestFinished(() => void nock.cleanAll());
-  return nock("http://127.0.0.1:1/api/v3");
+  return intercept("http://127.0.0.1:1/api/v3");
 }
 
 /** The App's own routes, with tokens named `token-1`, `token-2` and so on. */

@@ -31,6 +31,15 @@ it("lists tables, opens folds, drops markers, and keeps code and commands whole"
   ]);
 });
 
+it("gives each cell of a wide table its heading", () => {
+  const markdown = table(["File", "Take", "Keep"], [["a.txt", code("--theirs"), code("--ours")]]);
+  expect(
+    renderStep(PLAIN, { ...comment, markdown })
+      .split("\n")
+      .slice(1),
+  ).toEqual(["│ - a.txt", "│   - Take: `--theirs`", "│   - Keep: `--ours`"]);
+});
+
 it("changes nothing but the colour on a terminal", () => {
   const coloured = renderStep({ ...PLAIN, hasColour: true }, comment);
   expect(coloured).toContain("\u001b[31m-<b>");

@@ -2,7 +2,8 @@ import { execFile } from "node:child_process";
 import { readdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { BACKPORT_LIMITS } from "../../src/backport/limits.js";
 import { GIT_ENV, git, temporaryFolder } from "../support/git.js";
 import { app, lines, rowOf, statusOf, textOf, useBot } from "../support/project.js";
 
@@ -188,6 +189,44 @@ describe("why it conflicts", () => {
     await land({ added: lines({}, 9, "added") }, { labels: [] });
     const pull = await land({ added: lines({ 3: "fixed" }, 9, "added") });
     expect(rowOf(pull, "v1")).toContain("It applies cleanly after #1.");
+  });
+
+  test("a prerequisite with too many files is not advised, and none of its files is read", async () => {
+    const usual = { ...BACKPORT_LIMITS };
+    onTestFinished(() => void Object.assign(BACKPORT_LIMITS, usual));
+    const { land } = await bot.project();
+    await land({ ...app({ 5: "one" }), "theme/style": "new" }, { labels: [] });
+    const [small, large] = [
+      await land(app({ 5: "fixed" }), { labels: [] }),
+      await land(app({ 5: "fixed", 6: "again" }), { labels: [] }),
+    ];
+    BACKPORT_LIMITS.prerequisiteFiles = 2;
+    bot.sandbox.requests.clear();
+    await bot.after(large.label("backport v1"));
+    const operations = bot.sandbox.requests.log.map(({ operation }) => operation);
+    expect(rowOf(large, "v1")).toContain("Unproven cause: these lines were last changed by #2,");
+    expect(operations.slice(operations.indexOf("Landings"))).not.toContain("Objects");
+
+    await bot.after(small.label("backport v1"));
+    expect(rowOf(small, "v1")).toContain("It applies cleanly after #1.");
+  });
+
+  test("reads a file's earlier versions in one request, or level by level if that fails", async () => {
+    const file = (changes) => ({ "a/b/c/d/app.txt": lines(changes) });
+    const objectReads = [];
+    for (const fault of [undefined, { status: 502 }]) {
+      const { land } = await bot.project({ files: file() });
+      for (const word of ["one", "two"]) await land(file({ 5: word }), { labels: [] });
+      bot.sandbox.faults.hook = ({ operation }) => (operation === "Versions" ? fault : undefined);
+      bot.sandbox.requests.clear();
+      const pull = await land(file({ 5: "fixed" }));
+      expect(rowOf(pull, "v1")).toContain("It applies cleanly after #1 and #2.");
+      objectReads.push(
+        bot.sandbox.requests.log.filter((one) => one.operation === "Objects").length,
+      );
+    }
+    expect(objectReads[0]).toBe(2);
+    expect(objectReads[1]).toBeGreaterThan(4);
   });
 
   test("with no proof, lists who last changed the lines, as unproven", async () => {

@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { shownFiles } from "../../src/demo/observe.js";
 import { gitPick, treeOf } from "../support/git.js";
 import { lines, rowOf, useBot } from "../support/project.js";
@@ -228,6 +228,50 @@ test.each([28, 10])("a wide merge, when batches of over %i objects time out", as
   expect(await treeOf(repo, backports()[0].head)).toBe(
     (await gitPick(repo, "v1", pull.mergeCommit)).tree,
   );
+});
+
+describe("a rename search through many levels of directories", () => {
+  const deep = (name) => `${name}/1/2/3/4/5/6/7`;
+
+  async function requestsFor(prepare = () => {}) {
+    const { repo, land, backports } = await bot.project({
+      files: { a: BASE, [`${deep("near")}/x`]: "x", [`${deep("wide")}/y`]: "y" },
+    });
+    await repo.commit({ branch: "v1", files: { a: null, [`${deep("wide")}/b`]: OURS } });
+    const pull = await land({ a: THEIRS }, { labels: [] });
+    const usual = { ...bot.sandbox.limits };
+    onTestFinished(() => void Object.assign(bot.sandbox.limits, usual));
+    bot.sandbox.limits.treeListingEntries = 100;
+    prepare();
+    bot.sandbox.requests.clear();
+    await bot.after(pull.label("backport v1"));
+    expect(await treeOf(repo, backports()[0].head)).toBe(
+      (await gitPick(repo, "v1", pull.mergeCommit)).tree,
+    );
+    const { log } = bot.sandbox.requests;
+    return {
+      listings: log.filter(({ path }) => path.includes("recursive")).length,
+      batches: log.filter(({ operation }) => operation === "Objects").length,
+    };
+  }
+
+  test("lists each side once", async () => {
+    expect(await requestsFor()).toEqual({ listings: 2, batches: 2 });
+  });
+
+  test.each([
+    ["is cut short", () => Object.assign(bot.sandbox.limits, { treeListingEntries: 14 })],
+    ["times out", () => failListings({ status: 502 })],
+    ["is refused", () => failListings({ status: 422 })],
+  ])("reads the levels in turn where a listing %s", async (_, prepare) => {
+    const { listings, batches } = await requestsFor(prepare);
+    expect(listings).toBe(2);
+    expect(batches).toBeGreaterThan(2);
+  });
+
+  function failListings(fault) {
+    bot.sandbox.faults.hook = ({ path }) => (path.includes("recursive") ? fault : undefined);
+  }
 });
 
 test("files of another size cost the rename search nothing", async () => {

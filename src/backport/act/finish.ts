@@ -2,6 +2,7 @@ import { labelsToCopy } from "../../config/labels.js";
 import { isRejection, Rejection, TransientError } from "../../github/errors.js";
 import { addLabels, assign, canWrite, setMilestone } from "../../github/issues.js";
 import { enableAutoMerge, type PullHandle, requestReviews } from "../../github/pulls.js";
+import { isPerson } from "../../github/shapes.js";
 import { LimitExceeded } from "../../merge/limits.js";
 import type { Sha } from "../../merge/objects.js";
 import { DRAFT_LABEL } from "../../report/checks.js";
@@ -112,9 +113,7 @@ async function assignPeople(pass: Pass, { number }: OpenBackport): Promise<strin
 
 /** The author, or else the merger. Asking who can be assigned is a read; trying is a write. */
 async function findOwner({ repo, pull }: Pass): Promise<string | undefined> {
-  const [first, second] = [pull.author, pull.merger]
-    .filter(({ isBot, login }) => !isBot && login !== "ghost")
-    .map(({ login }) => login);
+  const [first, second] = [pull.author, pull.merger].filter(isPerson).map(({ login }) => login);
   if (!first || !second || first === second) return first;
   return (await canWrite(repo, first)) ? first : second;
 }

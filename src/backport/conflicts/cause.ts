@@ -72,9 +72,8 @@ async function searchForCause(search: CauseSearch, draft: Draft): Promise<Cause>
   );
   const proof = provePrerequisites(
     {
-      ...{ repo: limited, landed, options },
+      ...{ repo: limited, landed, tip, options },
       store: store.readingFrom(new ObjectReader(limited, { isFrugal: true })),
-      target: tip.tree,
       async lackingIn({ commits: [first] }, files) {
         if (files === paths) return divergence.lacking;
         const from = { ...tips, source: first?.parent ?? parent };

@@ -1,6 +1,7 @@
-import { readCommitsOnce } from "../../github/commits.js";
+import { type HistoryCommit, readCommitsOnce } from "../../github/commits.js";
+import { readVersions, type Versions } from "../../github/file-versions.js";
 import type { LogEntry } from "../../github/log.js";
-import { prefetchFiles } from "../../github/prefetch.js";
+import { prefetchChanges } from "../../github/prefetch.js";
 import type { Repository } from "../../github/repository.js";
 import {
   type Conflict,
@@ -10,12 +11,14 @@ import {
 } from "../../merge/cherry-pick.js";
 import type { Commit } from "../../merge/commit.js";
 import { BudgetSpent } from "../../merge/limits.js";
+import { isUtf8Path } from "../../merge/names.js";
 import type { Sha } from "../../merge/objects.js";
 import { type Candidate, dropUnneeded, guessPrerequisites } from "../../merge/prerequisites.js";
 import type { Store } from "../../merge/store.js";
+import { allEnded } from "../best-effort.js";
 import { BACKPORT_LIMITS } from "../limits.js";
-import { findAllLanded } from "../pick/included.js";
-import type { Landed } from "../pick/landed.js";
+import { readInMergeOrder } from "../pick/included.js";
+import { findLanded, type Landed } from "../pick/landed.js";
 import { commitsOf } from "../pick/plan.js";
 
 export interface ProofSearch {
@@ -23,7 +26,7 @@ export interface ProofSearch {
   store: Store;
   /** The source, and what `--with` has added, in the order of their merges. */
   landed: Landed[];
-  target: Sha;
+  tip: HistoryCommit;
   options: PickOptions;
   /** The commits to these files that came before `change` and that the target lacks, newest first. */
   lackingIn(change: Landed, paths: string[]): Promise<LogEntry[]>;
@@ -38,7 +41,8 @@ export async function provePrerequisites(
   search: ProofSearch,
   first: { conflict: Conflict; paths: string[] },
 ): Promise<number[] | undefined> {
-  const { repo, store, landed, target, options } = search;
+  const { repo, store, landed, tip, options } = search;
+  const target = tip.tree;
   const asked = landed.map(({ pull }) => pull);
   const pickAll = (all: Landed[]): Promise<PickResult> =>
     cherryPick(store, commitsOf(all), target, options);
@@ -52,15 +56,15 @@ export async function provePrerequisites(
       await search.lackingIn(change, paths),
       change.pull,
     );
-    await prefetchFiles(repo, commitsOf(candidates), paths);
     const guess = await guessPrerequisites(store, {
       ...{ candidates, change: change.commits, target, paths },
+      versions: await versionsAround(repo, commitsOf(candidates), paths),
       most: BACKPORT_LIMITS.prerequisites,
     });
     if (!guess) return undefined;
 
-    // In the order that the advised command will use.
-    const all = await findAllLanded(repo, [...new Set([...earlier, ...guess, ...asked])]);
+    const all = await readForProof(search, [...earlier, ...guess]);
+    if (!all) return undefined;
     const added = all.filter(({ pull }) => !asked.includes(pull));
     const result = await pickAll(all);
     if (result.kind === "clean") {
@@ -90,9 +94,46 @@ export async function provePrerequisites(
   return undefined;
 }
 
+/** These and what was asked for, in the order that `--with` will use. Undefined if they are too large. */
+async function readForProof(
+  { repo, landed, tip }: ProofSearch,
+  guessed: number[],
+): Promise<Landed[] | undefined> {
+  const asked = landed.map(({ pull }) => pull);
+  const landings = await readInMergeOrder(repo, [...new Set([...guessed, ...asked])]);
+  const added = landings.filter(({ number }) => !asked.includes(number));
+  const fileCount = added.reduce((sum, { files }) => sum + files.count, 0);
+  if (fileCount > BACKPORT_LIMITS.prerequisiteFiles) return undefined;
+
+  const all = await allEnded(landings.map((landing) => findLanded(repo, landing)));
+  const changes = added.map(({ number, files }) => ({
+    commits: commitsOf(all.filter(({ pull }) => pull === number)),
+    paths: files.paths,
+  }));
+  await prefetchChanges(repo, changes, tip);
+  return all;
+}
+
 /** The one whose commit git stops at. */
 export function ownerOf(landed: Landed[], { commit }: Conflict): Landed | undefined {
   return landed.find(({ commits }) => commits.some(({ id }) => id === commit.id));
+}
+
+/** The files before and after each commit, by the tree that holds them. */
+async function versionsAround(
+  repo: Repository,
+  commits: Commit[],
+  paths: string[],
+): Promise<Map<Sha, Versions>> {
+  const trees = new Map<Sha, Sha>();
+  for (const { id, tree, parent, parentTree } of paths.every(isUtf8Path) ? commits : []) {
+    trees.set(id, tree);
+    if (parent) trees.set(parent, parentTree);
+  }
+  const read = await readVersions(repo, [...trees.keys()], paths);
+  return new Map(
+    [...trees.values()].flatMap((tree, index) => (read[index] ? [[tree, read[index]]] : [])),
+  );
 }
 
 /** Groups commits by pull request, oldest first. One pushed without any cannot be asked for. */

@@ -3,8 +3,6 @@ import { originLine, withTrailers } from "../../merge/message.js";
 import type { Sibling } from "../../merge/proposals/draft.js";
 import type { Backport } from "../evidence/backports.js";
 
-const MAX_SIBLINGS = 5;
-
 /** The merged backports to other branches that hold this pull request and no other, newest first. */
 export function siblingsAmong(backports: Backport[], target: string): Backport[] {
   return backports.filter(
@@ -15,7 +13,7 @@ export function siblingsAmong(backports: Backport[], target: string): Backport[]
 /** Each merged backport as one step, since its first commit may be a draft's, markers and all. */
 export function toSiblings(backports: Backport[], source: Commit[]): Sibling[] {
   const credit = asOneCommit(source);
-  return backports.slice(0, MAX_SIBLINGS).flatMap(({ number, merged }) => {
+  return backports.flatMap(({ number, merged }) => {
     const [first, last] = [merged?.commits[0], merged?.commits.at(-1)];
     if (!first || !last || !credit) return [];
     const step = { parent: first.parent, parentTree: first.parentTree, tree: last.tree };

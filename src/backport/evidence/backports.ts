@@ -3,7 +3,7 @@ import { callsForWaiting } from "../../github/errors.js";
 import { type Landing, readLandings } from "../../github/landing.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import { readOpenChange } from "../../github/open-change.js";
-import { prefetchFiles } from "../../github/prefetch.js";
+import { prefetchChanges } from "../../github/prefetch.js";
 import type { PullSummary } from "../../github/pull-summary.js";
 import type { Repository } from "../../github/repository.js";
 import { cherryPick } from "../../merge/cherry-pick.js";
@@ -48,7 +48,6 @@ export interface Candidates {
   source: PullSummary;
   /** What the source landed. None, where that could not be established. */
   commits: Commit[];
-  paths: string[];
   pulls: PullSummary[];
   /** Those that the comment names stay candidates, whatever their descriptions say later. */
   recorded: number[];
@@ -59,7 +58,6 @@ export interface Candidates {
 
 /** A claim holds from this share of the source's change on. Backports often omit a changelog. */
 export const CORRESPONDS = 0.5;
-const PREFETCHED_FILES = 20;
 /** Anyone can open pull requests, so what they can make a pass read is bounded. */
 const UNVOUCHED = { lookups: 20, compared: 5, requests: 20 };
 
@@ -81,10 +79,12 @@ export async function findBackports(
 
   const isOwnPull = (number: number): boolean =>
     trusts[affordable.findIndex((pull) => pull.number === number)] === "own";
-  const arrived = landings.flatMap(
-    (landing) => (landing && !isOwnPull(landing.number) && landing.mergeCommit) || [],
+  const arrived = landings.flatMap((landing) =>
+    landing?.mergeCommit && !isOwnPull(landing.number)
+      ? { commits: [landing.mergeCommit], paths: landing.files.paths }
+      : [],
   );
-  await prefetchFiles(repo, arrived, candidates.paths.slice(0, PREFETCHED_FILES));
+  await prefetchChanges(repo, arrived);
 
   let compared = 0;
   const found = affordable.map(async (pull, index): Promise<Backport | undefined> => {

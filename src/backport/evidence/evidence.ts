@@ -87,7 +87,7 @@ export async function readEvidence(
       return claimantsAmong(context, { source: original, pulls: near, recorded: [] });
     });
   const claimants = await findBackports(context, {
-    ...{ source, commits, recorded, tips, cousins, paths: source.paths },
+    ...{ source, commits, recorded, tips, cousins },
     pulls: [...source.mentions, ...cousins, ...pulls],
   });
   const backports = claimants.filter(({ isRewritten }) => !isRewritten);

@@ -2,7 +2,7 @@ import { readCommits } from "../../github/commits.js";
 import type { LogEntry } from "../../github/log.js";
 import type { Repository } from "../../github/repository.js";
 import type { Source } from "../../github/sources.js";
-import { subjectOf } from "../../merge/commit.js";
+import { subjectOf, withoutPullNumber } from "../../merge/commit.js";
 import { originsOf, revertsOf } from "../../merge/message.js";
 import type { Sha } from "../../merge/objects.js";
 
@@ -65,11 +65,12 @@ function reverts(repo: Named, { message }: LogEntry, { ids, pulls, subjects }: I
   if (numbers.some((number) => pulls.includes(number))) return true;
   // Many changes share a subject, so it counts only where the message names nothing better.
   const quoted = /^Revert "(.*)"/.exec(message)?.[1];
-  const bare = (subject: string): string => subject.replace(/ \(#\d+\)$/, "");
   const number = / \(#(\d+)\)$/.exec(quoted ?? "")?.[1];
   const isUnnamed = quoted !== undefined && commits.length + numbers.length === 0;
   const isAnothers = number !== undefined && pulls.length > 0 && !pulls.includes(Number(number));
-  return isUnnamed && !isAnothers && subjects.some((subject) => bare(subject) === bare(quoted));
+  return (
+    isUnnamed && !isAnothers && subjects.map(withoutPullNumber).includes(withoutPullNumber(quoted))
+  );
 }
 
 export function pullsRevertedIn({ owner, name }: Named, text: string): number[] {

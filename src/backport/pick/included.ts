@@ -1,5 +1,5 @@
 import { isAllowed } from "../../config/labels.js";
-import { type Landing, readLandings } from "../../github/landing.js";
+import { type ChangedFiles, type Landing, readLandings } from "../../github/landing.js";
 import type { Repository } from "../../github/repository.js";
 import { LimitExceeded } from "../../merge/limits.js";
 import { allEnded } from "../best-effort.js";
@@ -13,6 +13,15 @@ export async function findAllLanded(
   pulls: number[],
   allowedBases: string[] = [],
 ): Promise<Landed[]> {
+  const landings = await readInMergeOrder(repo, pulls, allowedBases);
+  return allEnded(landings.map((landing) => findLanded(repo, landing)));
+}
+
+export async function readInMergeOrder(
+  repo: Repository,
+  pulls: number[],
+  allowedBases: string[] = [],
+): Promise<(Landing & { files: ChangedFiles })[]> {
   const read = repo.cache.share([repo.id, "Landings"], { wanted: pulls }, (asked) =>
     readLandings(repo, asked),
   );
@@ -26,14 +35,13 @@ export async function findAllLanded(
   // Times are whole seconds. Within one, a commit still comes after its parent.
   const follows = (a: Landing, b: Landing): number =>
     Number(a.mergeCommit !== undefined && a.mergeCommit.parent === b.mergeCommit?.id);
-  landings.sort(
+  return landings.sort(
     (a, b) =>
       Date.parse(a.mergedAt) - Date.parse(b.mergedAt) ||
       committed(a) - committed(b) ||
       follows(a, b) - follows(b, a) ||
       a.number - b.number,
   );
-  return allEnded(landings.map((landing) => findLanded(repo, landing)));
 }
 
 /** What the pull requests named with `--with` landed, with this one among them once it has. */

@@ -1,4 +1,4 @@
-import type { Actor } from "../../github/shapes.js";
+import { type Actor, isPerson } from "../../github/shapes.js";
 import type { Notice } from "../../report/replies.js";
 import type { Row, Status } from "../../state/status.js";
 import type { Pass } from "../pass.js";
@@ -39,9 +39,7 @@ export function noticeFor(
 
 /** The last who asked, or else the author, or else whoever merged. An App reads no mentions. */
 export function personAmong({ pull }: Pass, askers: Actor[]): string[] {
-  const person = [...askers.toReversed(), pull.author, pull.merger].find(
-    ({ isBot, login }) => !isBot && login !== "ghost",
-  );
+  const person = [...askers.toReversed(), pull.author, pull.merger].find(isPerson);
   return person ? [person.login] : [];
 }
 

@@ -7,7 +7,7 @@ import { entryAt } from "../trees.js";
 import { type Attempt, type AttemptOptions, attemptPick } from "./attempt.js";
 import type { Sibling } from "./draft.js";
 
-const MAX_RANKED = 6;
+const MAX_RANKED = 5;
 const MAX_RANKED_FILES = 10;
 const MAX_TRIED = 3;
 /** Each step has a budget of its own, so that one distant sibling cannot starve the next. */

@@ -37,7 +37,9 @@ export async function rangeBetween(
 export async function isAncestor(objects: ObjectStore, old: string, tip: string): Promise<boolean> {
   if ((await lineFrom(objects, tip, old)).at(-1) === old) return true;
   const held = await fewAncestorsOf(objects, tip);
-  return held?.has(old) ?? (await runGit(objects.gitDir, ["merge-base", "--is-ancestor", old, tip])).ok;
+  return (
+    held?.has(old) ?? (await runGit(objects.gitDir, ["merge-base", "--is-ancestor", old, tip])).ok
+  );
 }
 
 /** From `tip` back to `end`, or else to the first merge. Newest first. */

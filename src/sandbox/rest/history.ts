@@ -54,7 +54,8 @@ async function compare({ repo, url, params: { basehead = "" } }: RepositoryCall)
   const head = found(await resolveCommit(repo, to)).oid;
   const { mergeBase, commits } = await rangeBetween(repo.objects, base, head);
   if (!mergeBase) throw new Refusal(404, `No common ancestor between ${from} and ${to}.`);
-  const behind = mergeBase === base ? 0 : (await rangeBetween(repo.objects, head, base)).commits.length;
+  const behind =
+    mergeBase === base ? 0 : (await rangeBetween(repo.objects, head, base)).commits.length;
   const page = `${repo.url}/compare/${base}...${head}`;
   // The schema requires a merge base, so a wrong page names another commit rather than none.
   const otherCommit = base === mergeBase ? head : base;

@@ -1,4 +1,11 @@
-import { buildClientSchema, getOperationAST, getVariableValues, parse, validate } from "graphql";
+import {
+  buildClientSchema,
+  type DocumentNode,
+  getOperationAST,
+  getVariableValues,
+  parse,
+  validate,
+} from "graphql";
 import type { Exchange } from "../../../src/sandbox/index.js";
 import { lazy, readPublished } from "./description.js";
 
@@ -6,7 +13,12 @@ export const githubSchema = lazy(() =>
   buildClientSchema(JSON.parse(readPublished("graphql-schema/schema.json")), { assumeValid: true }),
 );
 
-const verdicts = new Map<string, string[]>();
+const checked = new Map<string, { document: DocumentNode; problems: string[] }>();
+
+function check(query: string) {
+  const document = parse(query);
+  return { document, problems: validate(githubSchema(), document).map(({ message }) => message) };
+}
 
 export function checkGraphql({ request, answer }: Exchange): string[] {
   const { query = "", variables } = (request.body ?? {}) as {
@@ -14,10 +26,8 @@ export function checkGraphql({ request, answer }: Exchange): string[] {
     variables?: Record<string, unknown>;
   };
   try {
-    const document = parse(query);
-    const problems =
-      verdicts.get(query) ?? validate(githubSchema(), document).map(({ message }) => message);
-    verdicts.set(query, problems);
+    const { document, problems } = checked.get(query) ?? check(query);
+    checked.set(query, { document, problems });
     if (problems.length > 0) return problems;
     const definitions = getOperationAST(document, request.operation)?.variableDefinitions ?? [];
     const { errors } = getVariableValues(githubSchema(), definitions, variables ?? {});
