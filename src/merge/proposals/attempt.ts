@@ -86,11 +86,13 @@ async function attemptFiles(
   const files: AttemptedFile[] = [];
   let bytes = 0;
   for (const file of conflict.conflicts) {
-    const text = texts.get(file);
-    for (const hunk of hunksOf({ text })) bytes += sizeOf(hunk);
+    const parsed = texts.get(file);
+    for (const hunk of hunksOf({ text: parsed })) bytes += sizeOf(hunk);
     // Two files that were added under one name have no base to tell their edits by.
-    const proposals: AttemptedFile["proposals"] =
-      propose && text && file.base && bytes <= MAX_BYTES ? await proposeText(text) : new Map();
+    const { text, proposals }: Pick<AttemptedFile, "text" | "proposals"> =
+      propose && parsed && file.base && bytes <= MAX_BYTES
+        ? await proposeText(parsed)
+        : { text: parsed, proposals: new Map() };
     const removal = removals?.get(file);
     const isWhole = proposals.size === hunksOf({ text }).length;
     const used = isWhole ? [...proposals.values()].flatMap(({ methods }) => methods) : [];

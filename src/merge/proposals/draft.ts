@@ -15,6 +15,7 @@ export type Method =
   | "both-added"
   | "deleted-lines"
   | "rewritten-lines"
+  | "moved-lines"
   | "moved-file"
   | "absent-file"
   | "deleted-file"

@@ -14,6 +14,7 @@ export const METHODS: Record<Method, string> = {
     "the change deletes lines that the target words differently, so they are deleted",
   "rewritten-lines":
     "the change rewrites lines that the target words differently, so the target's are replaced",
+  "moved-lines": "the target has these lines elsewhere in the file, so the change is applied there",
   "moved-file": "the target has these lines in another file, so the change is applied there",
   "absent-file": "the target has no such file, so the change to it is left out",
   "deleted-file": "the change deletes this file, so the target's different version is deleted",

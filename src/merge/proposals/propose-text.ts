@@ -19,6 +19,7 @@ import {
   withLineEnd,
   withMergedLastLine,
 } from "./line-ends.js";
+import { findMovedLines } from "./moved-lines.js";
 import { namesOnlyIn, usesAny } from "./names.js";
 import { boldestFirst, type HunkProposal, proposeHunk } from "./propose-hunk.js";
 import { applyRenames, findRenames, needsRenames, type Rename } from "./renames.js";
@@ -27,13 +28,20 @@ import { applyRenames, findRenames, needsRenames, type Rename } from "./renames.
 const MAX_HUNKS = 100;
 const MAX_HUNK_BYTES = 128 * 1024;
 
-/** Proposals for those hunks of a file that have one. */
-export async function proposeText(text: TextConflict): Promise<Map<Hunk, HunkProposal>> {
+export interface ProposedText {
+  /** With a hunk for each place where a proposal follows lines that have moved. */
+  text: TextConflict;
+  /** For those hunks that have one. */
+  proposals: ReadonlyMap<Hunk, HunkProposal>;
+}
+
+export async function proposeText(text: TextConflict): Promise<ProposedText> {
   const proposals = new Map<Hunk, HunkProposal>();
+  const result = { text, proposals };
   const { segments } = text;
-  if (segments.filter(isHunk).length > MAX_HUNKS) return proposals;
+  if (segments.filter(isHunk).length > MAX_HUNKS) return result;
   // Among an earlier commit's markers, there is no telling what the target's side is.
-  if (hasConflictMarkers(toBytes(text.target))) return proposals;
+  if (hasConflictMarkers(toBytes(text.target))) return result;
   const hunks = new Set(segments.filter(isHunk).filter((hunk) => sizeOf(hunk) <= MAX_HUNK_BYTES));
   const renames = await findRenames(text, hunks);
   // A name that the target lacks needs a prerequisite, and one that the change retires is gone.
@@ -43,9 +51,9 @@ export async function proposeText(text: TextConflict): Promise<Map<Hunk, HunkPro
     usesAny(missing, lines, target) || usesAny(retired, lines);
 
   const clean = cleanLines(text);
-  if (usesAbsentName(clean, text.target)) return proposals;
+  if (usesAbsentName(clean, text.target)) return result;
   // A proposal changes only what it shows, so lines outside the hunks cannot be renamed.
-  if (needsRenames(renames, clean, text.target)) return proposals;
+  if (needsRenames(renames, clean, text.target)) return result;
 
   const ends = { merged: mergedLineEnd(text), last: lineEndOf(text.target) ?? "\n" };
   for (const [index, hunk] of segments.entries()) {
@@ -60,8 +68,16 @@ export async function proposeText(text: TextConflict): Promise<Map<Hunk, HunkPro
       proposeAcrossLineEnds(sides, around, ends),
     );
     if (proposal && !usesAbsentName(proposal.chosen, hunk.target)) proposals.set(hunk, proposal);
+    const moved = proposal ? undefined : findMovedLines(result.text, hunk);
+    const isDoubtful = ({ change, target }: Hunk): boolean =>
+      usesAbsentName(change, target) || needsRenames(renames, change, target);
+    if (!moved || moved.places.some(isDoubtful)) continue;
+    result.text = { ...text, segments: moved.segments };
+    proposals.set(hunk, { methods: ["moved-lines"], chosen: hunk.target });
+    for (const place of moved.places)
+      proposals.set(place, { methods: ["moved-lines"], chosen: place.change });
   }
-  return proposals;
+  return result;
 }
 
 /** Where the hunk does not merge as it is, or keeps old names, merges it with the target's names. */
