@@ -44,7 +44,7 @@ export function decide(facts: TargetFacts): Step {
   const { presence, own, open, closed } = weigh(facts);
   const { verdict } = request ?? {};
   const isRetried = newTriggers.length > 0 || hasNewHelp;
-  const equal = facts.backports.find((one) => one.state === "open" && one.trust === "equal");
+  const equal = facts.backports.find(({ trust }) => trust === "equal");
   const backport = presence.kind === "absent" ? undefined : presence.backport;
 
   if (verdict?.kind === "cancelled" && own?.isUntouched && newTriggers.length > 0) {

@@ -38,8 +38,20 @@ const third = (trust, state = "open") => backport(trust, state, { number: 3 });
 const there = { presence: { kind: "on-branch", commit: "c" } };
 const thereBy = (one) => ({ presence: { ...there.presence, backport: one }, backports: [one] });
 const reverted = { presence: { kind: "reverted", commit: "c", at: NOON } };
+const revertedAfter = (one) => ({
+  presence: { ...reverted.presence, backport: one },
+  backports: [one],
+});
 const said = (kind, overruled = []) => ({
   reported: { outcome: { kind }, triggers: [], overruled },
+});
+const saidWithout = (path) => ({
+  reported: { ...said("already-present").reported, leftOut: [path] },
+});
+const wasEmpty = { presence: { kind: "on-branch" } };
+const bareChoice = (side, ...paths) => ({
+  ...bare,
+  options: { ...OPTIONS, choices: [{ side, paths }] },
 });
 const topic = { topic: { number: 7, branch: "feature", state: "open" } };
 
@@ -71,6 +83,16 @@ const RULES = {
       [withVerdict(standing(), { kind: "predates-app" })],
       "predates-app",
     ],
+    [
+      "that is ruled out anew says so",
+      [withVerdict(standing(label), { kind: "gated" }), said("no-branch")],
+      "gated",
+    ],
+    [
+      "whose branch is gone says so",
+      [withVerdict(standing(label), { kind: "no-branch" }), said("conflict")],
+      "no-branch",
+    ],
   ],
   "a change on the branch": [
     ["is done", [asked(label), there], "already-present"],
@@ -91,6 +113,25 @@ const RULES = {
       [standing(force), thereBy(merged), said("backport", ["on-branch b"])],
       "follow #2",
     ],
+    [
+      "is done for an open backport whose label went",
+      [unrequested, there, has(own)],
+      "already-present",
+    ],
+    ["is picked with a bare --force", [asked({ ...force, name: undefined }), there], "pick"],
+    [
+      "is done for a command",
+      [asked(command), there, saidWithout("CHANGELOG.md")],
+      "already-present",
+    ],
+    ["in part is picked for a command", [asked(command), there, saidWithout("app.c")], "pick"],
+    [
+      "in part stays for a bare command",
+      [asked(bare), there, saidWithout("app.c")],
+      "already-present",
+    ],
+    ["in part stays for a label", [asked(label), there, saidWithout("app.c")], "already-present"],
+    ["by an empty pick alone is tried for a command", [asked(command), wasEmpty], "pick"],
   ],
   "a change that was reverted on the branch": [
     ["is not done, and not picked for the old label", [reverted], "reverted"],
@@ -100,6 +141,15 @@ const RULES = {
     ["keeps the conflict that this met", [reverted, said("conflict", ["reverted c"])], "conflict"],
     ["follows the new backport", [reverted, has(third("own"), merged)], "follow #3"],
     ["is done once it is back", [there, said("conflict", ["reverted c"])], "already-present"],
+    ["is not done though its backport merged", [unrequested, revertedAfter(merged)], "reverted"],
+    ["needs no row if nobody asked", [unrequested, reverted], "none"],
+    ["is called cancelled after a cancel", [cancelled, reverted], "cancelled"],
+    ["is picked with a bare --force", [asked({ ...force, name: undefined }), reverted], "pick"],
+    [
+      "is not picked for a command from before the revert",
+      [asked({ ...command, at: NOON - HOUR }), reverted, saidWithout("app.c")],
+      "reverted",
+    ],
   ],
   "an open backport": [
     ["of the bot's is followed, however often asked", [asked(label, force), has(own)], "follow #2"],
@@ -116,6 +166,18 @@ const RULES = {
     ],
     ["of a stranger's does not hide a closed one", [has(third("equal"), closed)], "follow #2"],
     ["of a stranger's does not hide a revert", [reverted, has(third("equal"))], "reverted"],
+    ["of a stranger's gives way to --force", [asked(force), has(third("equal"))], "pick"],
+    [
+      "of a stranger's is followed for a first command",
+      [asked(command), has(third("equal"))],
+      "follow #3",
+    ],
+    ["of a stranger's stays followed", [has(third("equal")), said("backport")], "follow #3"],
+    [
+      "of a stranger's gives way to a command that knows of it",
+      [asked(command), has(third("equal")), said("backport")],
+      "pick",
+    ],
   ],
   "a closed backport": [
     ["stays closed", [has(closed)], "follow #2"],
@@ -134,6 +196,21 @@ const RULES = {
     ["does not come back once it is asked past", [has(closed), said("conflict", [2])], "conflict"],
     ["of a stranger's ends no request", [has(third("none", "closed"))], "pick"],
     ["of a stranger's revives none", [has(third("none", "closed"), closed)], "follow #2"],
+    [
+      "stays closed for a trigger in the same second that a failed pass left unanswered",
+      [asked({ ...command, at: NOON }), has(closed), said("retrying")],
+      "follow #2",
+    ],
+    [
+      "stays closed for a label that came before",
+      [asked(label), has(closed), said("backport")],
+      "follow #2",
+    ],
+    [
+      "is made anew for a bare --force",
+      [asked({ ...force, name: undefined }), has(closed)],
+      "pick",
+    ],
   ],
   "a cancel": [
     ["withdraws the request", [cancelled, said("conflict")], "cancelled"],
@@ -163,6 +240,7 @@ const RULES = {
     ["is tried again when help has merged", [said("conflict"), { hasNewHelp: true }], "pick"],
     ["is checked anew if it was an empty pick", [said("already-present")], "pick"],
     ["is tried again after a passing failure", [said("retrying")], "pick"],
+    ["stands if all of it was skipped", [said("all-skipped")], "all-skipped"],
   ],
   "an untouched backport": [
     ["is picked again when a merge has made it stale", [has(own), stale(true)], "pick anew"],
@@ -170,6 +248,37 @@ const RULES = {
     ["stays if a person pushed", [has({ ...own, isUntouched: false }), stale(true)], "follow #2"],
     ["is picked again for a choice that names its target", [has(own), asked(choice)], "pick anew"],
     ["stays for a bare choice", [has(own), asked({ ...choice, name: undefined })], "follow #2"],
+    [
+      "that is stale is picked again for a command",
+      [asked(bare), has(own), stale(false)],
+      "pick anew",
+    ],
+    [
+      "that is stale stays once the label is gone",
+      [unrequested, has(own), stale(true)],
+      "follow #2",
+    ],
+    [
+      "that is stale stays while the request is ruled out",
+      [withVerdict(standing(label), { kind: "gated" }), has(own), stale(true)],
+      "follow #2",
+    ],
+    [
+      "stays for a bare choice of a file's side",
+      [has(own), asked(bareChoice("ours", "a"))],
+      "follow #2",
+    ],
+    ["stays for a bare --without", [has(own), asked(bareChoice("without"))], "follow #2"],
+    [
+      "is picked again to leave a file out",
+      [has(own), asked(bareChoice("without", "a"))],
+      "pick anew",
+    ],
+    [
+      "that holds choices is picked again for a bare one",
+      [has({ ...own, facts: { hasChoices: true } }), asked(bareChoice("ours"))],
+      "pick anew",
+    ],
   ],
   "a draft": [
     ["stays as it is", [has(draft)], "follow #2"],
@@ -184,6 +293,16 @@ const RULES = {
       "is not replaced once its proposal is approved",
       [asked(command), has({ ...own, facts: { draft: { unsettled: 0 } } })],
       "follow #2",
+    ],
+    [
+      "with a proposal is replaced for a new trigger",
+      [asked(command), has({ ...draft, facts: { draft: { unsettled: 0 } } })],
+      "pick anew",
+    ],
+    [
+      "with markers is replaced though it was marked ready",
+      [asked(command), has({ ...draft, isDraft: false })],
+      "pick anew",
     ],
   ],
 };
@@ -206,4 +325,17 @@ test.each([
 test("what was asked past is remembered only for as long as it is there", () => {
   expect(overruledIn(factsOf([asked(command), reverted, has(closed)]))).toEqual(["reverted c", 2]);
   expect(overruledIn(factsOf([has(own), said("backport", ["reverted c", 2])]))).toEqual([]);
+});
+
+test("a cancel asks past nothing, and --force past no merged backport", () => {
+  expect(overruledIn(factsOf([cancelled, reverted, has(closed)]))).toEqual([]);
+  expect(overruledIn(factsOf([asked(force), has(third("vouched", "merged"))]))).toEqual([]);
+});
+
+test("a missing branch's suggestion changes only when someone asks again", () => {
+  const [old, fresh] = ["v1.0", "v1.1"].map((nearest) => ({ kind: "no-branch", nearest }));
+  const reported = { outcome: old, triggers: [], overruled: [] };
+  const outcomeFor = (request) =>
+    decide(factsOf([withVerdict(request, fresh), { reported }])).outcome;
+  expect([outcomeFor(standing(label)), outcomeFor(asked(command))]).toEqual([old, fresh]);
 });
