@@ -15,13 +15,14 @@ default_permissions:
   contents: write
   # Read the source pull request; open the backport.
   pull_requests: write
-  # Receive /backport comments; create labels.
+  # Receive /backport comments; create labels; keep the dashboard.
   issues: write
   # GitHub refuses any commit that changes .github/workflows without it.
   workflows: write
   # Check a commenter's permission. Every App has it.
   metadata: read
-  # Optional: review backports; warn of conflicts before the merge, and of markers left in a draft.
+  # Optional: review backports; warn of conflicts before the merge, and of markers left in a draft;
+  # report where a conversation is locked.
   checks: write
   # Optional: ask teams for review.
   members: read

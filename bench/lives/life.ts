@@ -115,20 +115,23 @@ async function perform(model: Model, random: Random, choices: [number, Action][]
 }
 
 /** One more pass over each source must write nothing, and wake nobody. */
-async function passAgain(stage: Stage, { changes }: Model): Promise<string[]> {
+async function passAgain(stage: Stage, { repo, changes }: Model): Promise<string[]> {
   const { requests } = stage.sandbox;
   requests.clear();
-  const passes = stage.passes;
+  stage.done.length = 0;
   const before = changes.map(({ pull }) => JSON.stringify(statusRows(pull)));
   for (const { pull } of changes) pull.label("noise");
   await stage.settle();
-  const woken = stage.passes - passes - changes.length;
+  // A retry is no new pass, and the recovery of webhooks can still stir an earlier life.
+  const passes = stage.done.filter(({ repository }) => repository === repo.fullName);
   const after = changes.map(({ pull }) => JSON.stringify(statusRows(pull)));
   return [
     ...before.flatMap((rows, index) =>
       rows === after[index] ? [] : `${rows} became ${after[index]}`,
     ),
     ...requests.writes.map(({ method, path }) => `one more pass wrote: ${method} ${path}`),
-    ...(woken > 0 ? [`one more pass woke ${woken} more`] : []),
+    ...(passes.length === changes.length
+      ? []
+      : [`one more pass came to passes over ${passes.map(({ pull }) => pull)}`]),
   ];
 }

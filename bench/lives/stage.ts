@@ -16,6 +16,8 @@ const POLL_MS = 40;
 export class Stage {
   readonly sandbox: Sandbox;
   passes = 0;
+  /** The pull request of each pass that ran to its end, for whoever empties this to read. */
+  readonly done: { repository?: string; pull?: number }[] = [];
   /** The errors of the bot's that are not GitHub's doing. */
   readonly crashes: string[] = [];
   readonly #folder: string;
@@ -79,7 +81,8 @@ export class Stage {
     await rm(this.#folder, { recursive: true, force: true });
   }
 
-  #note({ msg, stack }: { msg: string; stack?: string }): void {
+  #note({ msg, stack, ...job }: { msg: string; stack?: string } & Stage["done"][number]): void {
+    if (msg === "Job done") this.done.push(job);
     if (/^Job (done|put off)/.test(msg)) {
       this.passes += 1;
       this.#onPassEnded();

@@ -183,9 +183,10 @@ export function leavesOut({ choices = [] }: Trigger["options"]): boolean {
   return choices.some(({ side, paths }) => side === "without" && paths.length > 0);
 }
 
-/** An empty pick is not among these: the branch can lose what made it empty. */
-function standsUntilRetried({ kind }: Outcome): boolean {
-  return kind === "conflict" || kind === "refused" || kind === "all-skipped";
+/** An empty pick is not among these, nor a backport that was retargeted: both can end by themselves. */
+function standsUntilRetried(outcome: Outcome): boolean {
+  if (outcome.kind === "refused") return outcome.reason !== "retargeted";
+  return outcome.kind === "conflict" || outcome.kind === "all-skipped";
 }
 
 function report(outcome: Outcome): Step {

@@ -37,9 +37,10 @@ export function pullTextFor(
   source: PullSummary,
   target: string,
   contents: Contents,
+  branch = backportBranch(config, source.number, target),
 ): PullText {
   const values = placeholdersFor(config, source, target, repo.owner);
-  const place = { repositoryUrl: repo.url, branch: backportBranch(config, source.number, target) };
+  const place = { repositoryUrl: repo.url, branch };
   return {
     title: renderTitle(config.pull_title, values),
     body: renderDescription(config.pull_description, values, { ...contents, place }),

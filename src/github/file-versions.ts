@@ -10,7 +10,7 @@ export type Versions = (Entry | undefined)[];
 
 const files = z.record(
   z.string(),
-  entryFields.extend({ object: objectFields.nullable() }).nullable(),
+  entryFields.extend({ object: objectFields.nullish() }).nullable(),
 );
 
 /**
@@ -21,15 +21,19 @@ export function readVersions(
   repo: Repository,
   commits: Sha[],
   paths: string[],
+  /** About how large the files are together, at one commit. */
+  bytes: number,
 ): Promise<(Versions | undefined)[]> {
   const wanted = commits.map((commit) => ({ commit, paths }));
   return repo.cache.share([repo.id, "Versions"], { wanted }, async (asked) => {
     const size = Math.floor(BATCH.objects / paths.length);
+    // Most versions come twice, so large ones are left to the batches, which read each once.
+    const withText = bytes * asked.length <= BATCH.bytes;
     const found: (Versions | undefined)[] = [];
     try {
       for (let start = 0; start < asked.length; start += size) {
         const batch = asked.slice(start, start + size).map(({ commit }) => commit);
-        found.push(...(await queryVersions(repo, batch, paths)));
+        found.push(...(await queryVersions(repo, batch, paths, withText)));
       }
     } catch (error) {
       if (!(error instanceof TransientError)) throw error;
@@ -42,17 +46,20 @@ async function queryVersions(
   repo: Repository,
   commits: Sha[],
   paths: string[],
+  withText: boolean,
 ): Promise<(Versions | undefined)[]> {
   const query = new RepositoryQuery("Versions");
+  const text = withText ? `object { ${BLOB_FIELDS} }` : "";
   const fields = paths.map(
     (path, index) =>
-      `f${index}: file(path: ${query.variable("String!", path)}) { mode oid size object { ${BLOB_FIELDS} } }`,
+      `f${index}: file(path: ${query.variable("String!", path)}) { mode oid size ${text} }`,
   );
   const selections = commits.map(
     (id) => `object(oid: ${query.variable("GitObjectID", id)}) { ...files }`,
   );
   const fragment = `fragment files on Commit { ${fields.join("\n")} }`;
-  const answers = await query.runEach(repo, selections, files, fragment);
+  const api = repo.api.withoutRetries();
+  const answers = await query.runEach({ ...repo, api }, selections, files, fragment);
   return answers.map(
     (answer) =>
       answer &&

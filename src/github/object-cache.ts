@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
+import { BudgetSpent } from "../merge/limits.js";
 import type { Sha, Tree } from "../merge/objects.js";
 
 const MIB = 1024 * 1024;
@@ -10,6 +11,10 @@ const WRITE_MEMORY_MS = 6 * 60 * 60 * 1000;
 
 /** Long enough for the other targets, and for the command that answers the comment. */
 const READ_MEMORY_MS = 10 * 60 * 1000;
+
+type Scope = [repository: string, kind: string];
+type Keys<K> = { wanted: K[]; likely?: K[] };
+type Read<K, V> = (keys: K[]) => Promise<(V | undefined)[]>;
 
 /** What the process remembers between jobs. It is bounded, and never shared by repositories. */
 export class ObjectCache {
@@ -45,10 +50,20 @@ export class ObjectCache {
    * Reads facts about commits, each once for all who ask. A request that has to be made anyway
    * takes the `likely` ones along. What fails or gets no answer is not remembered.
    */
-  share<K, V>(
-    scope: [repository: string, kind: string],
-    { wanted, likely = [] }: { wanted: K[]; likely?: K[] },
-    read: (keys: K[]) => Promise<(V | undefined)[]>,
+  async share<K, V>(scope: Scope, keys: Keys<K>, read: Read<K, V>): Promise<(V | undefined)[]> {
+    try {
+      return await this.#share(scope, keys, read);
+    } catch (error) {
+      if (!(error instanceof BudgetSpent)) throw error;
+      // The budget may have been that of another search, which asked first.
+      return read(keys.wanted);
+    }
+  }
+
+  #share<K, V>(
+    scope: Scope,
+    { wanted, likely = [] }: Keys<K>,
+    read: Read<K, V>,
   ): Promise<(V | undefined)[]> {
     const nameOf = (key: K): string => JSON.stringify([...scope, key]);
     const answers = new Map(wanted.map((key) => [nameOf(key), this.#reads.get(nameOf(key))]));

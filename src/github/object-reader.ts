@@ -12,9 +12,11 @@ const BATCH_WINDOW_MS = 1;
 const MAX_TEXT_BYTES = 512_000;
 const REQUESTS_AT_ONCE = 4;
 
-/** On its way through JSON an answer takes several times its size, so large ones go one at a time. */
+/** On its way through JSON a blob takes several times its size, so large ones go one at a time. */
 const LARGE_BYTES = 4 * 1024 * 1024;
 const largeReads = pLimit(1);
+/** A recursive listing has up to 7 MB. */
+const listings = pLimit(6);
 
 /** Wrapped, or DataLoader would wait for every batch before it hands on any. */
 type Reading = { result: Promise<BatchResult> };
@@ -64,11 +66,11 @@ export class ObjectReader implements ObjectSource {
   async #listOnce(root: Sha): Promise<void> {
     const repo = this.#repo;
     await repo.cache.share([repo.id, "Listings"], { wanted: [root] }, async () => {
+      // Waiting for a turn would let one slow repository hold up the others.
+      if (listings.activeCount + listings.pendingCount >= listings.concurrency) return [];
       try {
-        await largeReads(() => fetchTreesBelow(repo, root));
+        await listings(() => fetchTreesBelow(repo, root));
       } catch (error) {
-        // Others may be waiting for this listing, and their budgets are their own.
-        if (error instanceof BudgetSpent) return [];
         if (!(error instanceof TransientError || error instanceof Rejection)) throw error;
       }
       return [true];

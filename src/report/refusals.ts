@@ -50,6 +50,10 @@ const EXPLANATIONS: Record<RefusalReason, (detail: string) => Explanation> = {
     cause: "The repository is archived, and so read-only.",
     remedy: `Unarchive it, ${AGAIN}.`,
   }),
+  retargeted: (detail) => ({
+    cause: `Its backport, #${Number(detail)}, now goes to another branch.`,
+    remedy: `Change the base of #${Number(detail)} back, or close it for a new backport. If this branch does not need one, comment \`/backport cancel\` with its name.`,
+  }),
   "branch-taken": (detail) => ({
     cause: `The branch ${code(detail)} exists, and holds a person's commits or belongs to another pull request.`,
     remedy: `Open a pull request from it. Or delete it, ${AGAIN}.`,

@@ -40,7 +40,7 @@ export function malformedReply(to: string, problem: string): string {
 
 export function noTargetReply(to: string): string {
   return paragraphs(
-    "**Name a branch, as in `/backport v0.6`.** No label or command has named one, so there is nothing to try again.",
+    "**Name a branch, as in `/backport v0.6`.** The bot has seen no label or command that names one, so there is nothing to try again.",
     writeMarker(REPLY_MARKER, { to }),
   );
 }

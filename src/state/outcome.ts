@@ -86,6 +86,7 @@ export const REFUSAL_REASONS = [
   "rule",
   "secret",
   "archived",
+  "retargeted",
   "branch-taken",
   "branch-clash",
   "branch-name",

@@ -240,6 +240,11 @@ const RULES = {
     ["is tried again when help has merged", [said("conflict"), { hasNewHelp: true }], "pick"],
     ["is checked anew if it was an empty pick", [said("already-present")], "pick"],
     ["is tried again after a passing failure", [said("retrying")], "pick"],
+    [
+      "is checked anew if its backport was retargeted",
+      [{ reported: { ...said("").reported, outcome: { kind: "refused", reason: "retargeted" } } }],
+      "pick",
+    ],
     ["stands if all of it was skipped", [said("all-skipped")], "all-skipped"],
   ],
   "an untouched backport": [

@@ -221,6 +221,9 @@ describe("why it conflicts", () => {
       bot.sandbox.requests.clear();
       const pull = await land(file({ 5: "fixed" }));
       expect(rowOf(pull, "v1")).toContain("It applies cleanly after #1 and #2.");
+      expect(bot.sandbox.requests.log.filter((one) => one.operation === "Versions")).toHaveLength(
+        1,
+      );
       objectReads.push(
         bot.sandbox.requests.log.filter((one) => one.operation === "Objects").length,
       );

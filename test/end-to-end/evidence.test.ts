@@ -191,6 +191,18 @@ describe("a backport that merged and was reverted", () => {
     expect(rowOf(pull, "v1")).toContain(`${revert.mergeCommit} reverted it`);
   });
 
+  test("is known as reverted by a revert that rewrote those lines", async () => {
+    const { pull, ask, backports, mergeInto } = await merged();
+    await ask();
+    await after(backports()[0].merge());
+    const revert = await mergeInto(
+      "v1",
+      app({ 10: "other" }),
+      revertOf(backports()[0].mergeCommit),
+    );
+    expect(rowOf(pull, "v1")).toContain(`${revert.mergeCommit} reverted it`);
+  });
+
   test("is known as reverted without a word, after those lines change again", async () => {
     const { pull, push } = await reverted(() => "Tidy up");
     await push(app({ 10: "other" }), "Move on");
@@ -361,4 +373,20 @@ test("a later mention of a hand-made backport takes a few passes", async () => {
   bot.logs.length = 0;
   await land({ other: "x" }, { labels: [], body: "After the backport of #1.\nBackport of #1" });
   expect(bot.logs.filter(({ msg }) => msg === "Job done").length).toBeLessThan(6);
+});
+
+test("two merged pull requests that claim each other take a few passes", async () => {
+  const { repo } = await bot.project();
+  const pulls = [
+    await repo.openPull({ files: FIX, body: "Backport of #2" }),
+    await repo.openPull({ ...BY_HAND, files: FIX, body: "Backport of #1" }),
+  ];
+  await bot.settled();
+  bot.logs.length = 0;
+  for (const pull of pulls) await pull.merge();
+  const passes = () => bot.logs.filter(({ msg }) => msg === "Job done").length;
+  // Passes that kept each other going would never settle, so the tenth ends the claim.
+  bot.sandbox.faults.hook = () => void (passes() >= 10 && Object.assign(pulls[0], { body: "" }));
+  await bot.settled();
+  expect(passes()).toBeLessThan(10);
 });

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { shownFiles } from "../../src/demo/observe.js";
+import { BACKPORT_MARKER } from "../../src/state/backport.js";
 import { writeMarker } from "../../src/state/marker.js";
 import { EMPTY_STATUS, STATUS_MARKER } from "../../src/state/status.js";
 import { gitPick, temporaryFolder, treeOf } from "../support/git.js";
@@ -50,11 +51,8 @@ describe("users' text stays text", () => {
     expect(rowOf(pull, "v1")).toContain("#2 is open");
 
     const second = await land({ other: "x" }, { labels: [] });
-    await repo.openPull({
-      base: "v1",
-      files: { z: "z" },
-      body: backports()[0].body.replace("Backport of", "See"),
-    });
+    const body = writeMarker(BACKPORT_MARKER, { source: second.number, included: [] });
+    await repo.openPull({ base: "v1", files: { other: "x" }, body, author: "maintainer" });
     second.label("backport v1");
     await bot.settled();
     expect(rowOf(pull, "v1")).toContain("#2 is open");

@@ -269,6 +269,28 @@ describe("a rename search through many levels of directories", () => {
     expect(batches).toBeGreaterThan(2);
   });
 
+  test("does not wait for another repository's listing", async () => {
+    const { repo, land } = await bot.project({ files: { a: BASE, "slow/x": "x" } });
+    await repo.commit({ branch: "v1", files: { a: null, "slow/b": OURS } });
+    const pull = await land({ a: THEIRS }, { labels: [] });
+    const other = await bot.project({ files: { a: BASE, "quick/x": "x" } });
+    await other.repo.commit({ branch: "v1", files: { a: null, "quick/b": OURS } });
+    const quick = await other.land({ a: THEIRS }, { labels: [] });
+    let whileHeld = 0;
+    const run = async () => {
+      bot.sandbox.faults.clear();
+      quick.label("backport v1");
+      await expect
+        .poll(() => other.backports(), { timeout: 20_000 })
+        .toHaveLength(1)
+        .catch(() => {});
+      whileHeld = other.backports().length;
+    };
+    failListings({ run });
+    await bot.after(pull.label("backport v1"));
+    expect(whileHeld).toBe(1);
+  });
+
   function failListings(fault) {
     bot.sandbox.faults.hook = ({ path }) => (path.includes("recursive") ? fault : undefined);
   }

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { Api } from "../../src/github/api.js";
 import { TransientError } from "../../src/github/errors.js";
+import { readVersions } from "../../src/github/file-versions.js";
 import { ObjectCache } from "../../src/github/object-cache.js";
 import { ObjectReader } from "../../src/github/object-reader.js";
 import { prefetch } from "../../src/github/prefetch.js";
@@ -91,4 +92,28 @@ test("a prefetch that times out is given up", async () => {
   sandbox.limits.graphqlBatchObjects = 2;
   await prefetch(remote, { paths: ["file-1"], targets: ["refs/heads/main"], sources: [] });
   expect(batches).toEqual([[3, 502]]);
+});
+
+test("earlier versions come with their text only while it is small", async () => {
+  const { repo, remote } = await repositoryOf(2);
+  for (const [path, bytes, isCached] of [
+    ["file-1", 10, true],
+    ["file-2", 5_000_000, false],
+  ]) {
+    const [[entry]] = await readVersions(remote, [repo.oidOf("main")], [path], bytes);
+    expect(remote.cache.blob(remote.id, entry.id) !== undefined).toBe(isCached);
+  }
+});
+
+test("a search that has spent its budget does not end another that shares its read", async () => {
+  const { repo, remote } = await repositoryOf(1);
+  const read = (requests) =>
+    readVersions(
+      { ...remote, api: remote.api.limitedTo(requests) },
+      [repo.oidOf("main")],
+      ["file-1"],
+      0,
+    );
+  const [, funded] = await Promise.allSettled([read(0), read(1)]);
+  expect(funded).toMatchObject({ value: [[{ mode: MODE.file }]] });
 });

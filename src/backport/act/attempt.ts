@@ -4,7 +4,7 @@ import { isRejection, TransientError } from "../../github/errors.js";
 import { updatePull } from "../../github/pulls.js";
 import { contentsOf } from "../../report/description.js";
 import { NO_CAUSE, type Outcome, type Refusal, refusal } from "../../state/outcome.js";
-import { isOwnCommit } from "../bot.js";
+import { isOwn, isOwnCommit } from "../bot.js";
 import { removeBranch } from "../cleanup.js";
 import { type ExaminedConflict, examineConflict } from "../conflicts/conflict.js";
 import { followCause } from "../conflicts/follow-cause.js";
@@ -66,7 +66,7 @@ async function pickAndDeliver(
   const { pass, context, evidence, name } = target;
   const { repo, pull, config } = pass;
   const { store } = context;
-  const branch = backportBranch(config, pull.number, name);
+  const branch = replaced?.branch ?? backportBranch(config, pull.number, name);
   const [tip, branchTip] = [evidence.tips.get(name), evidence.tips.get(branch)];
   if (!tip) throw new TransientError("The target branch is gone");
   if (!workable(target.wanted.requests).includes(request)) {
@@ -79,6 +79,11 @@ async function pickAndDeliver(
     return { outcome: plan.isByChoice ? refusal("nothing-chosen") : await whenEmpty(target) };
   }
   if (!isUsableBranchName(branch)) return { outcome: refusal("branch-name", branch) };
+  const retargeted = evidence.pulls.find(
+    (one) =>
+      one.branch === branch && one.state === "open" && one.base !== name && isOwn(pass.bot, one),
+  );
+  if (retargeted) return { outcome: refusal("retargeted", String(retargeted.number)) };
   if (branchTip && !replaced && !isFree(target, branch, branchTip)) {
     return { outcome: (await reopen(target, branch)) ?? refusal("branch-taken", branch) };
   }
@@ -175,7 +180,12 @@ async function reopen({ pass, facts }: Target, branch: string): Promise<Outcome 
 
 /** Commands to paste are no help where they would meet the same obstacle. */
 function hasRecipe({ reason }: Refusal): boolean {
-  return !["archived", "branch-taken", "branch-clash", "branch-name", "nothing-chosen"].includes(
-    reason,
-  );
+  return ![
+    "archived",
+    "retargeted",
+    "branch-taken",
+    "branch-clash",
+    "branch-name",
+    "nothing-chosen",
+  ].includes(reason);
 }

@@ -115,7 +115,7 @@ async function open(
   };
   const pull = await openBackport(
     target.pass.repo,
-    { ...textFor(target, contents), ...fields },
+    { ...textFor(target, contents, from.branch), ...fields },
     from.head,
   );
   if (pull === "no-drafts") return open(target, labelled(contents), from);
@@ -133,13 +133,13 @@ async function rewrite(target: Target, fresh: Contents, pull: Backport): Promise
     await unlessRefused(pass, promotion);
   }
   // Last, as its marker is what tells a later pass that there is nothing left to do.
-  const { body } = textFor(target, contents);
+  const { body } = textFor(target, contents, pull.branch);
   if (body !== pull.body) await updatePull(repo, pull.number, { body });
   return { pull, contents };
 }
 
-function textFor({ pass, name }: Target, contents: Contents): PullText {
-  return pullTextFor(pass, pass.pull, name, contents);
+function textFor({ pass, name }: Target, contents: Contents, branch: string): PullText {
+  return pullTextFor(pass, pass.pull, name, contents, branch);
 }
 
 /** For a draft that must be an ordinary pull request. */

@@ -25,7 +25,7 @@ export interface CauseSearch {
   isPatient: boolean;
 }
 
-/** For each query of history or blame, while the news of a conflict is waiting. */
+/** For each query of history, blame or old versions, while the news of a conflict is waiting. */
 const PATIENCE_MS = 3000;
 
 class TooSlow extends Error {}
@@ -74,6 +74,7 @@ async function searchForCause(search: CauseSearch, draft: Draft): Promise<Cause>
     {
       ...{ repo: limited, landed, tip, options },
       store: store.readingFrom(new ObjectReader(limited, { isFrugal: true })),
+      inTime: (query) => inTime(search, query),
       async lackingIn({ commits: [first] }, files) {
         if (files === paths) return divergence.lacking;
         const from = { ...tips, source: first?.parent ?? parent };

@@ -15,6 +15,7 @@ import { isUtf8Path } from "../../merge/names.js";
 import type { Sha } from "../../merge/objects.js";
 import { type Candidate, dropUnneeded, guessPrerequisites } from "../../merge/prerequisites.js";
 import type { Store } from "../../merge/store.js";
+import { entryAt } from "../../merge/trees.js";
 import { allEnded } from "../best-effort.js";
 import { BACKPORT_LIMITS } from "../limits.js";
 import { readInMergeOrder } from "../pick/included.js";
@@ -30,6 +31,8 @@ export interface ProofSearch {
   options: PickOptions;
   /** The commits to these files that came before `change` and that the target lacks, newest first. */
   lackingIn(change: Landed, paths: string[]): Promise<LogEntry[]>;
+  /** Ends the search if the query keeps the news of the conflict waiting. */
+  inTime<T>(query: Promise<T>): Promise<T>;
 }
 
 export const MAX_COMMITS = 30;
@@ -58,7 +61,7 @@ export async function provePrerequisites(
     );
     const guess = await guessPrerequisites(store, {
       ...{ candidates, change: change.commits, target, paths },
-      versions: await versionsAround(repo, commitsOf(candidates), paths),
+      versions: await search.inTime(versionsAround(search, commitsOf(candidates), paths)),
       most: BACKPORT_LIMITS.prerequisites,
     });
     if (!guess) return undefined;
@@ -121,7 +124,7 @@ export function ownerOf(landed: Landed[], { commit }: Conflict): Landed | undefi
 
 /** The files before and after each commit, by the tree that holds them. */
 async function versionsAround(
-  repo: Repository,
+  { repo, store, landed, tip }: ProofSearch,
   commits: Commit[],
   paths: string[],
 ): Promise<Map<Sha, Versions>> {
@@ -130,7 +133,11 @@ async function versionsAround(
     trees.set(id, tree);
     if (parent) trees.set(parent, parentTree);
   }
-  const read = await readVersions(repo, [...trees.keys()], paths);
+  const samples = await Promise.all(
+    paths.map((path) => entryAt(store, landed[0]?.commits[0]?.parentTree ?? tip.tree, path)),
+  );
+  const bytes = samples.reduce((sum, entry) => sum + (entry?.size ?? 0), 0);
+  const read = await readVersions(repo, [...trees.keys()], paths, bytes);
   return new Map(
     [...trees.values()].flatMap((tree, index) => (read[index] ? [[tree, read[index]]] : [])),
   );

@@ -19,7 +19,7 @@ import {
   findBackports,
 } from "./backports.js";
 import { earliestArrival, versionsOf } from "./change.js";
-import { claimsOf } from "./claims.js";
+import { claimsOf, ownOpenBackports } from "./claims.js";
 import { findPresence, type Presence } from "./presence.js";
 import { findRevert, pullsRevertedIn } from "./reverts.js";
 
@@ -64,7 +64,13 @@ export async function readEvidence(
   const reached = mentioning.filter(({ state }) => state === "merged").map(({ base }) => base);
   const wanted = new Map([...targets, ...reached].map((branch) => [branch, since]));
   wanted.set(source.base, Date.parse(landing.mergedAt) - MERGE_MARGIN_MS);
-  const branches = targets.map((target) => backportBranch(config, source.number, target));
+  // A backport keeps its branch when its target is renamed.
+  const branches = [
+    ...new Set([
+      ...targets.map((target) => backportBranch(config, source.number, target)),
+      ...ownOpenBackports(context.bot, source).map(({ branch }) => branch),
+    ]),
+  ];
   const landed = findLanded(repo, landing);
   const [{ tips, logs, pulls }, known, originals] = await Promise.all([
     readBranches(repo, {

@@ -40,9 +40,12 @@ export async function borrow(
   return undefined;
 }
 
-/** A rewrite drops what the target has, so a person's resolution is better where there is one. */
+/** A rewrite drops what the target has, and a move is a guess, so a person's resolution is better. */
 function needsPerson(attempted: AttemptedFile): boolean {
-  return isOpen(attempted) || attempted.methods.includes("rewritten-lines");
+  return (
+    isOpen(attempted) ||
+    attempted.methods.some((method) => ["rewritten-lines", "moved-lines"].includes(method))
+  );
 }
 
 function needsLittleHelp({ files }: Attempt, own: Attempt): boolean {

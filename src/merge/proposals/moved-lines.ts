@@ -1,6 +1,6 @@
 import { type Hunk, isHunk, type Lines, type Segment, type TextConflict } from "../hunks.js";
 import { applyEdits, type Edit, editsBetween } from "./edits.js";
-import { isBlank } from "./text.js";
+import { indentOf, isBlank } from "./text.js";
 
 /** Unchanged lines that must have moved with an edit: all within `reach` of it, and `least` in all. */
 const CONTEXT = { reach: 3, least: 3 };
@@ -36,14 +36,20 @@ export function findMovedLines(text: TextConflict, hunk: Hunk): Moved | undefine
   return { segments: segments.filter((one) => isHunk(one) || one.length > 0), places };
 }
 
-/** The change's edits with their context, as `diff` groups them. Undefined if one has too little. */
+/** The change's edits with their context, as `diff` groups them. Undefined if one is in doubt. */
 function patchesOf({ base, change }: Hunk): Hunk[] | undefined {
+  const all = editsBetween(base, change);
+  if (all.some((edit) => isAtEdge(edit, base))) return undefined;
   const groups: { start: number; end: number; edits: Edit[] }[] = [];
-  for (const edit of editsBetween(base, change)) {
-    const start = Math.max(edit.start - CONTEXT.reach, 0);
-    const open = start < (groups.at(-1)?.end ?? 0) ? groups.pop() : undefined;
-    const edits = [...(open?.edits ?? []), edit];
-    groups.push({ start: open?.start ?? start, end: edit.end + CONTEXT.reach, edits });
+  for (const edit of all) {
+    const start = Math.max(Math.min(edit.start - CONTEXT.reach, headingOf(edit, base)), 0);
+    const group = { start, end: edit.end + CONTEXT.reach, edits: [edit] };
+    for (let last = groups.at(-1); last && group.start < last.end; last = groups.at(-1)) {
+      group.start = Math.min(group.start, last.start);
+      group.edits.unshift(...last.edits);
+      groups.pop();
+    }
+    groups.push(group);
   }
   const patches = groups.flatMap(({ start, end, edits }) => {
     const lines = base.slice(start, end);
@@ -60,6 +66,26 @@ function patchesOf({ base, change }: Hunk): Hunk[] | undefined {
     return { base: lines, target: lines, change: applyEdits(lines, shifted) };
   });
   return patches.length > 0 && patches.length === groups.length ? patches : undefined;
+}
+
+/** New lines at a hunk's edge may belong with what stayed, and a file's last line may have no end. */
+function isAtEdge({ start, end, added }: Edit, base: Lines): boolean {
+  const grows = added.length > end - start;
+  const isUnended = added.at(-1)?.endsWith("\n") === false;
+  return isUnended || (grows && (start === 0 || end === base.length));
+}
+
+/** The outermost line that encloses an edit, by indentation. Functions often end alike, and start apart. */
+function headingOf({ start, end, added }: Edit, base: Lines): number {
+  const own = [...base.slice(start, end), ...added].find((line) => !isBlank(line));
+  let heading = start;
+  let depth = own === undefined ? Number.POSITIVE_INFINITY : indentOf(own).length;
+  for (let at = start - 1; at >= 0 && depth > 0; at--) {
+    const line = base[at] ?? "";
+    if (!isBlank(line) && indentOf(line).length < depth)
+      [heading, depth] = [at, indentOf(line).length];
+  }
+  return heading;
 }
 
 function startsOf(lines: Lines, within: Lines): number[] {

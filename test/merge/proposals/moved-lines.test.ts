@@ -59,3 +59,38 @@ it("does not take a copy that the source's branch has too for the moved block", 
   );
   expect(methods).toEqual([]);
 });
+
+it("does not take another function that ends alike for the moved one", async () => {
+  const define = (name, result = "nil") => [
+    ...[`func ${name}() error {`, `\tlog("${name}")`, "\terr := run()", "\tif err != nil {"],
+    ...["\t\treturn err", "\t}", `\treturn ${result}`, "}", ""],
+  ];
+  const [base, change] = [file(define("create"), stays), file(define("create", "mail()"), stays)];
+  expect((await draftFile(base, file(stays, define("remove")), change)).methods).toEqual([]);
+  expect((await draftFile(base, file(stays, define("create")), change)).text).toBe(
+    file(stays, define("create", "mail()")),
+  );
+});
+
+it.each([
+  [
+    "adds above it",
+    BASE,
+    file(["close()"], moves({ 6: "fixed" }), stays, end),
+    file(stays, moves(), end),
+  ],
+  [
+    "adds below it",
+    BASE,
+    file(moves({ 12: "fixed" }), ["unlock()"], stays, end),
+    file(stays, moves(), ["unlock()"], end),
+  ],
+  [
+    "drops the last line's end",
+    file(stays, moves()),
+    file(stays, moves({ 13: "fixed" })).trimEnd(),
+    file(moves(), stays),
+  ],
+])("leaves a moved block to a person where the change %s", async (_, base, change, target) => {
+  expect((await draftFile(base, target, change)).methods).toEqual([]);
+});
