@@ -384,9 +384,6 @@ test("two merged pull requests that claim each other take a few passes", async (
   await bot.settled();
   bot.logs.length = 0;
   for (const pull of pulls) await pull.merge();
-  const passes = () => bot.logs.filter(({ msg }) => msg === "Job done").length;
-  // Passes that kept each other going would never settle, so the tenth ends the claim.
-  bot.sandbox.faults.hook = () => void (passes() >= 10 && Object.assign(pulls[0], { body: "" }));
   await bot.settled();
-  expect(passes()).toBeLessThan(10);
+  expect(bot.logs.filter(({ msg }) => msg === "Job done").length).toBeLessThan(10);
 });
