@@ -24,7 +24,8 @@ function nodeArguments(script: string) {
   if (!script.endsWith(".ts")) return [script];
   const folder = process.env.COMPILED_SCRIPTS;
   const compiled = folder && join(folder, relative(ROOT, script).replace(/\.ts$/, ".js"));
-  return compiled && existsSync(compiled) ? [compiled] : ["--import", TSX, script];
+  // A test's process ends before optimised code would repay its making.
+  return compiled && existsSync(compiled) ? ["--no-opt", compiled] : ["--import", TSX, script];
 }
 
 /** Runs `backporter ...args` as a real process. */

@@ -17,6 +17,7 @@ export interface Region extends Sides<string[]> {
 /** A diff takes about (length × distance) steps at worst. Counting them keeps results repeatable. */
 const MAX_STEPS = 500_000;
 const MAX_DISTANCE = 200;
+const MAX_TRIES = 20;
 
 /** The edits that turn one list into the other. Where they differ too much, that is a single one. */
 export function editsBetween(base: string[], side: string[]): Edit[] {
@@ -98,6 +99,23 @@ export function undisputed({ base, target, change }: Sides<string[]>): string[] 
 
 export function isEqual(a: string[], b: string[]): boolean {
   return a.length === b.length && a.every((item, index) => item === b[index]);
+}
+
+/** Where `part` starts, if it is found just once. Otherwise -1, as also where telling would be slow. */
+export function onlyStartOf(part: string[], whole: string[]): number {
+  const anchor = part.reduce(
+    (longest, item) => (item.length > longest.length ? item : longest),
+    "",
+  );
+  const offset = part.indexOf(anchor);
+  const starts: number[] = [];
+  let tries = 0;
+  for (let at = whole.indexOf(anchor); at >= 0; at = whole.indexOf(anchor, at + 1)) {
+    if (++tries > MAX_TRIES) return -1;
+    if (part.every((item, index) => whole[at - offset + index] === item)) starts.push(at - offset);
+  }
+  const [only = -1, other] = starts;
+  return other === undefined ? only : -1;
 }
 
 /** How many items two lists share at their start, and then at their end. */

@@ -12,6 +12,7 @@ import {
   toBytes,
 } from "../hunks.js";
 import type { Store } from "../store.js";
+import { onlyStartOf } from "./edits.js";
 
 /** The lines from `start` up to `end`, counting from 0. */
 export interface Span {
@@ -24,6 +25,8 @@ export interface Located {
   spans: Map<Hunk, Span>;
   differsElsewhere: boolean;
 }
+
+const MAX_SEARCHES = 20;
 
 /** 0, 1, -1, 2, -2 and so on. */
 const NEAREST_FIRST = Array.from({ length: 400 }, (_, n) => (n % 2 ? (n + 1) / 2 : -n / 2));
@@ -58,6 +61,12 @@ export async function startLines(
   side: keyof Hunk,
 ): Promise<Map<Hunk, number>> {
   const version = text[side];
+  const hunks = text.segments.filter(isHunk);
+  // Most hunks' lines stand in the file just once, and then no git need be started.
+  const found =
+    hunks.length > MAX_SEARCHES ? [0] : hunks.map((hunk) => onlyStartOf(hunk[side], version) + 1);
+  if (!found.includes(0)) return new Map(hunks.map((hunk, index) => [hunk, found[index] ?? 1]));
+
   const { spans } = await locateHunks(store, text.segments, version);
   const starts = [...spans].map(([hunk, { start }]): [Hunk, number] => {
     const isAt = (at: number): boolean => hunk[side].every((line, n) => version[at + n] === line);

@@ -1,5 +1,5 @@
 import { type Hunk, isHunk, type Lines, type Segment, type TextConflict } from "../hunks.js";
-import { applyEdits, type Edit, editsBetween } from "./edits.js";
+import { applyEdits, type Edit, editsBetween, onlyStartOf } from "./edits.js";
 import { indentOf, isBlank } from "./text.js";
 
 /** Unchanged lines that must have moved with an edit: all within `reach` of it, and `least` in all. */
@@ -23,11 +23,12 @@ export function findMovedLines(text: TextConflict, hunk: Hunk): Moved | undefine
   let { segments } = text;
   for (const place of places) {
     const { base: lines } = place;
-    const isOnce = (version: Lines): boolean => startsOf(lines, version).length === 1;
-    if (!isOnce(text.base) || !isOnce(text.target)) return undefined;
-    const [found, ...others] = segments.flatMap((segment, index) =>
-      isHunk(segment) ? [] : startsOf(lines, segment).map((start) => ({ segment, index, start })),
-    );
+    if ([text.base, text.target].some((version) => onlyStartOf(lines, version) < 0))
+      return undefined;
+    const [found, ...others] = segments.flatMap((segment, index) => {
+      const start = isHunk(segment) ? -1 : onlyStartOf(lines, segment);
+      return isHunk(segment) || start < 0 ? [] : { segment, index, start };
+    });
     if (!found || others.length > 0) return undefined;
     const { segment, index, start } = found;
     const parts = [segment.slice(0, start), place, segment.slice(start + lines.length)];
@@ -86,17 +87,4 @@ function headingOf({ start, end, added }: Edit, base: Lines): number {
       [heading, depth] = [at, indentOf(line).length];
   }
   return heading;
-}
-
-function startsOf(lines: Lines, within: Lines): number[] {
-  const starts: number[] = [];
-  const [first = ""] = lines;
-  for (
-    let at = within.indexOf(first);
-    at >= 0 && starts.length < 2;
-    at = within.indexOf(first, at + 1)
-  ) {
-    if (lines.every((line, offset) => within[at + offset] === line)) starts.push(at);
-  }
-  return starts;
 }
