@@ -97,10 +97,10 @@ export function overruledIn(facts: TargetFacts): Row["overruled"] {
     presence.kind === "reverted" &&
     newTriggers.some((one) => namesTarget(one) && one.at > presence.at - CLOCK_MARGIN_MS);
 
-  // The comment has said that some of it is missing, or the evidence is only an earlier empty pick.
-  const isAskedPastDoubt =
+  const isAskedPastGap =
     presence.kind === "on-branch" &&
-    (presence.commit === undefined || (reported !== undefined && hasGap(reported))) &&
+    reported !== undefined &&
+    hasGap(reported) &&
     newTriggers.some(isNamingCommand);
 
   const isAskedAgain = ({ closedAt = "" }: Backport): boolean =>
@@ -114,9 +114,9 @@ export function overruledIn(facts: TargetFacts): Row["overruled"] {
   const kept = (id: number | string, isNow: boolean): Row["overruled"] =>
     isNow || reported?.overruled.includes(id) ? [id] : [];
   return [
-    ...(presence.kind === "absent"
+    ...(presence.kind === "absent" || !presence.commit
       ? []
-      : kept(idOf(presence), isForced || isAskedPastRevert || isAskedPastDoubt)),
+      : kept(idOf(presence), isForced || isAskedPastRevert || isAskedPastGap)),
     ...backports.flatMap((one) => {
       if (one.state === "closed") return kept(one.number, isAskedAgain(one));
       return one.state === "open" && one.trust === "vouched"
@@ -143,7 +143,10 @@ function weigh(facts: TargetFacts): {
   const closed = counting.find(({ state }) => state === "closed");
   const isPast =
     presence.kind !== "absent" &&
-    (overruled.includes(idOf(presence)) || (own && request?.options.force));
+    // Without a commit, the evidence is only the row's own empty pick, and goes with that row.
+    ((!presence.commit && facts.newTriggers.some(isNamingCommand)) ||
+      overruled.includes(idOf(presence)) ||
+      (own && request?.options.force));
   return {
     presence: isPast ? { kind: "absent" } : presence,
     own,

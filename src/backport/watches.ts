@@ -32,14 +32,16 @@ export function interestOf(
   const isDropped =
     outcome?.kind === "cancelled" || (outcome?.kind === "backport" && outcome.state === "closed");
   if (!outcome || !(progressOf({ outcome }) || isDropped)) return undefined;
-  const isProven = Boolean(causeOf(outcome)?.prerequisites.length);
+  // The pull requests that it waits for can come to hold other files than its own.
+  const awaitsOthers =
+    outcome.kind === "awaits-reverted" || Boolean(causeOf(outcome)?.prerequisites.length);
   const isDone =
     isDropped ||
     (outcome.kind === "backport" && outcome.state === "merged") ||
     (outcome.kind === "already-present" && outcome.commit !== undefined);
   const files = pull.paths.map((path) => ({ path }));
   const paths = (isDone ? essential(files) : files).map(({ path }) => path);
-  return { files: isProven ? [] : watchedFiles(paths), isDone };
+  return { files: awaitsOthers ? [] : watchedFiles(paths), isDone };
 }
 
 /** A backport that is not the bot's can lose the words by which it would wake its source. */

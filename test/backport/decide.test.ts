@@ -131,6 +131,7 @@ const RULES = {
       "already-present",
     ],
     ["in part stays for a label", [asked(label), there, saidWithout("app.c")], "already-present"],
+    ["by an empty pick alone stays for a label", [asked(label), wasEmpty], "already-present"],
     ["by an empty pick alone is tried for a command", [asked(command), wasEmpty], "pick"],
   ],
   "a change that was reverted on the branch": [
@@ -329,6 +330,7 @@ test.each([
 
 test("what was asked past is remembered only for as long as it is there", () => {
   expect(overruledIn(factsOf([asked(command), reverted, has(closed)]))).toEqual(["reverted c", 2]);
+  expect(overruledIn(factsOf([asked(force), wasEmpty]))).toEqual([]);
   expect(overruledIn(factsOf([has(own), said("backport", ["reverted c", 2])]))).toEqual([]);
 });
 

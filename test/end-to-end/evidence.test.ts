@@ -322,6 +322,22 @@ describe("the source is reverted while its backport is open", () => {
     expect(rowOf(revert, "v1")).toContain("#4 is open");
   });
 
+  test("the wait ends too when the backport merges without the change", async () => {
+    const { revert, backport } = await withRevert(revertOf);
+    await after(backport.push({ files: { ...app(), note: "x" }, author: "maintainer" }));
+    await after(backport.merge());
+    expect(rowOf(revert, "v1")).toContain("Already on this branch");
+  });
+
+  test("a revert that would conflict waits too, unless it is forced", async () => {
+    const { revert, push } = await withRevert(revertOf);
+    await push(app({ 10: "other" }), "Move on");
+    await after(revert.comment("/backport v1"));
+    expect(rowOf(revert, "v1")).toContain("#2 would bring it");
+    await after(revert.comment("/backport v1 --force"));
+    expect(rowOf(revert, "v1")).toContain("Conflict in");
+  });
+
   test("closing the backport ends the wait", async () => {
     const { revert, backport } = await withRevert(revertOf);
     await after(backport.close());

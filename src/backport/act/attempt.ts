@@ -14,7 +14,7 @@ import { findRevertedPulls } from "../evidence/reverts.js";
 import { TOO_MANY_TARGETS } from "../limits.js";
 import { backportBranch, isUsableBranchName, recipeFor } from "../naming.js";
 import type { Landed } from "../pick/landed.js";
-import { pickOptionsOf, planPick } from "../pick/plan.js";
+import { type Plan, pickOptionsOf, planPick } from "../pick/plan.js";
 import { refusalFor } from "../refusals.js";
 import { type Request, workable } from "../requests/requests.js";
 import { landedFor, type Result, type Target } from "../target.js";
@@ -76,8 +76,12 @@ async function pickAndDeliver(
   const options = pickOptionsOf(config, choicesFor(target, request));
   const plan = await planPick(store, landed, tip.tree, options);
   if (plan.kind === "already-present") {
-    return { outcome: plan.isByChoice ? refusal("nothing-chosen") : await whenEmpty(target) };
+    if (plan.isByChoice) return { outcome: refusal("nothing-chosen") };
+    return { outcome: (await awaitReverted(target, plan)) ?? { kind: "already-present" } };
   }
+  const insists = replaced || request.options.force || options.choices?.length;
+  const wait = plan.kind === "conflict" && !insists && (await awaitReverted(target, plan));
+  if (wait) return { outcome: wait };
   if (!isUsableBranchName(branch)) return { outcome: refusal("branch-name", branch) };
   const retargeted = evidence.pulls.find(
     (one) =>
@@ -138,12 +142,17 @@ function wantsDraft(
   return mode === "draft" || (isProposal && (mode === "propose" || options.choices !== undefined));
 }
 
-/** A revert is empty on a branch that lacks what it reverts, but that may be about to arrive. */
-async function whenEmpty({ pass, context, evidence, name }: Target): Promise<Outcome> {
+/** A revert is empty or conflicts on a branch that lacks what it reverts, which may be about to arrive. */
+async function awaitReverted(
+  { pass, context, evidence, name }: Target,
+  plan: Plan,
+): Promise<Outcome | undefined> {
   const reverted = await findRevertedPulls(pass.repo, pass.pull);
   const related = await readRelated(context, reverted, { target: name, known: evidence.pulls });
-  const pulls = related.flatMap(({ open }) => open ?? []);
-  return pulls.length > 0 ? { kind: "awaits-reverted", pulls } : { kind: "already-present" };
+  // Unlike an empty pick, a conflict does not show that an earlier backport has gone again.
+  const lacking = related.filter(({ merged }) => plan.kind !== "conflict" || merged.length === 0);
+  const pulls = lacking.flatMap(({ open }) => open ?? []);
+  return pulls.length > 0 ? { kind: "awaits-reverted", pulls } : undefined;
 }
 
 /** A branch is left over if it holds only the bot's commits, or only what has been merged. */
