@@ -7,8 +7,7 @@ import type { Landing } from "../github/landing.js";
 import type { PullSummary } from "../github/pull-summary.js";
 import { readPull } from "../github/source-pull.js";
 import { noteForDashboard } from "../state/dashboard-news.js";
-import { causeOf } from "../state/outcome.js";
-
+import { causeOf, openBackportIn } from "../state/outcome.js";
 import type { PullEvent } from "../state/records.js";
 import type { Row, StatusComment } from "../state/status.js";
 import { ownOpenBackports } from "./evidence/claims.js";
@@ -169,8 +168,4 @@ async function backport(
     pulls,
     news: news.map(({ outcome }) => (outcome.kind === "backport" ? outcome.state : outcome.kind)),
   };
-}
-
-function openBackportIn(outcome: Row["outcome"] | undefined): number | undefined {
-  return outcome?.kind === "backport" && outcome.state === "open" ? outcome.pull : undefined;
 }

@@ -4,7 +4,7 @@ import type { Landing } from "../github/landing.js";
 import { ObjectReader } from "../github/object-reader.js";
 import type { PullSummary } from "../github/pull-summary.js";
 import { withStore } from "../merge/store.js";
-import { refusal } from "../state/outcome.js";
+import { openBackportIn, refusal } from "../state/outcome.js";
 import { type Excerpt, progressOf, type Row, type Status } from "../state/status.js";
 import { act } from "./act/act.js";
 import { allEnded } from "./best-effort.js";
@@ -115,7 +115,8 @@ async function reconcileTarget(
     outcome,
     triggers: facts.request?.triggers.map(({ id }) => id) ?? [],
     drawnOn: [...new Set([...target.drawnOn, ...drawnOn])],
-    overruled: overruledIn(facts),
+    // A backport that was reopened counts again, so that closing it again is final.
+    overruled: overruledIn(facts).filter((id) => id !== openBackportIn(outcome)),
     leftOut: leftOut?.length ? leftOut : undefined,
     others: others.length > 0 ? others : undefined,
   };

@@ -206,3 +206,7 @@ export function causeOf(result: Outcome): Cause | undefined {
   if (result.kind === "conflict") return result.cause;
   return result.kind === "backport" ? result.draft?.cause : undefined;
 }
+
+export function openBackportIn(result: Outcome | undefined): number | undefined {
+  return result?.kind === "backport" && result.state === "open" ? result.pull : undefined;
+}

@@ -69,6 +69,9 @@ describe("a backport closed unmerged", () => {
     await relabel();
     expect(backports()).toMatchObject([{ state: "open", headSha: pushed }]);
     expect(rowOf(pull, "v1")).toContain("#2 is open");
+    bot.sandbox.advanceClock(1000);
+    await after(backport.close());
+    expect(backport.state).toBe("closed");
   });
 
   test("gives way to the conflict that a new attempt meets", async () => {
