@@ -13,6 +13,8 @@ import { diffTrees, entryAt } from "./trees.js";
  */
 export type Fate = "kept" | "undone" | "reworked";
 
+const MAX_COUNTED_BYTES = 512_000;
+
 /** The fate of the steps' change to each of these paths. */
 export async function fatesIn(
   store: Store,
@@ -46,12 +48,57 @@ export async function fatesIn(
 }
 
 /**
+ * For lines that were reworked, where git's revert conflicts: whether a later step takes just the
+ * words out of a file that the steps put in, or puts just those back.
+ */
+export async function fateByWords(
+  store: Store,
+  steps: Step[],
+  later: Step,
+  path: string,
+): Promise<Fate> {
+  const [made, next] = await Promise.all([
+    wordsGained(store, steps, path),
+    wordsGained(store, [later], path),
+  ]);
+  const matches = (sign: number): boolean =>
+    made.size > 0 &&
+    made.size === next.size &&
+    [...made].every(([word, count]) => next.get(word) === sign * count);
+  if (matches(-1)) return "undone";
+  return matches(1) ? "kept" : "reworked";
+}
+
+/** By how much each word's count changes, where it does. */
+async function wordsGained(
+  store: Store,
+  steps: Step[],
+  path: string,
+): Promise<Map<string, number>> {
+  const gained = new Map<string, number>();
+  const count = async (tree: Sha, sign: number): Promise<void> => {
+    const entry = await entryAt(store, tree, path);
+    const text = (entry?.size ?? 0) <= MAX_COUNTED_BYTES ? await textOf(store, entry) : "";
+    for (const [word] of text.matchAll(/\w+|[^\w\s]/g))
+      gained.set(word, (gained.get(word) ?? 0) + sign);
+  };
+  await Promise.all(
+    netSteps(steps).flatMap(({ parentTree, tree }) => [count(parentTree, -1), count(tree, 1)]),
+  );
+  return new Map([...gained].filter(([, change]) => change !== 0));
+}
+
+async function textOf(store: Store, entry: Entry | undefined): Promise<string> {
+  return entry && isRegularFile(entry) ? (await store.blob(entry)).toString("latin1") : "";
+}
+
+/**
  * Whether a conflict looks like later work on a change that the target has: what the change takes
  * out is still gone, or, where it takes nothing out, half of what it brings is there.
  */
 export async function isLaterWork(store: Store, { conflicts }: Conflict): Promise<boolean> {
   const partsOf = async (entry: Entry | undefined): Promise<Set<string>> => {
-    const text = entry && isRegularFile(entry) ? (await store.blob(entry)).toString("latin1") : "";
+    const text = await textOf(store, entry);
     return new Set([...text.split("\n").map((line) => line.trim()), ...(text.match(/\w+/g) ?? [])]);
   };
   for (const { base, target, change } of conflicts) {

@@ -142,8 +142,17 @@ const RULES = {
     ["keeps the conflict that this met", [reverted, said("conflict", ["reverted c"])], "conflict"],
     ["follows the new backport", [reverted, has(third("own"), merged)], "follow #3"],
     ["is done once it is back", [there, said("conflict", ["reverted c"])], "already-present"],
-    ["is not done though its backport merged", [unrequested, revertedAfter(merged)], "reverted"],
-    ["needs no row if nobody asked", [unrequested, reverted], "none"],
+    [
+      "is not done though its backport merged",
+      [unrequested, revertedAfter(merged), said("backport")],
+      "reverted",
+    ],
+    [
+      "needs no row if it had none, and the request is gone",
+      [unrequested, revertedAfter(merged)],
+      "none",
+    ],
+    ["needs no row if nobody asked", [unrequested, reverted, said("already-present")], "none"],
     ["is called cancelled after a cancel", [cancelled, reverted], "cancelled"],
     ["is picked with a bare --force", [asked({ ...force, name: undefined }), reverted], "pick"],
     [

@@ -240,6 +240,40 @@ describe("a backport that merged and was reverted", () => {
   });
 });
 
+test("a change is not done once its words are taken out of lines that were reworked", async () => {
+  const { pull, ask, backports, mergeInto } = await merged({ files: app({ 10: "call(a)" }) });
+  const rework = async (line) => {
+    await mergeInto("v1", app({ 10: line }), "Tidy up");
+    return rowOf(pull, "v1");
+  };
+  await ask();
+  await after(backports()[0].merge());
+  expect(await rework("fixed; log()")).toContain("#2 is merged");
+  expect(await rework("call(a); log()")).toContain("does not have the change now");
+  expect(await rework("fixed; log()")).toContain("#2 is merged");
+});
+
+test("a backport that merges after the change has come loses its branch too", async () => {
+  const { repo, ask, push, backports } = await merged();
+  await ask();
+  await push(FIX, "The same, by hand");
+  await after(backports()[0].merge({ method: "squash" }));
+  expect(repo.branches()).toEqual(["main", "v1"]);
+});
+
+test("a backport that came after the change is not called lost when the lines are reworked", async () => {
+  const { pull, ask, push, backports } = await merged();
+  await ask();
+  await bot.unheard(async () => {
+    await push(FIX, "The same, by hand");
+    await backports()[0].push({ files: { note: "x" }, author: "maintainer" });
+    await backports()[0].merge({ method: "squash" });
+    await push(app({ 10: "fixed better" }), "Move on");
+  });
+  await after(pull.label("bug"));
+  expect(rowOf(pull, "v1")).toContain("Already on this branch");
+});
+
 test("a change that came without -x is not brought back after its revert", async () => {
   const { pull, push, ask, mergeInto, backports } = await merged();
   const commit = await push(FIX, "The same fix");

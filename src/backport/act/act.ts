@@ -21,6 +21,7 @@ export async function act(target: Target, step: Step): Promise<Result | undefine
   if (step.kind === "pick") {
     const result = await attempt(target, step.request, step.replaced);
     const { outcome } = result;
+    if (outcome.kind === "already-present") await cleanUpEnded(target);
     if (!step.replaced || outcome.kind === "backport") return result;
     // A maintainer has just asked for something other than what it holds.
     if (facts.newTriggers.some(({ options }) => options.choices)) await disarm(pass, step.replaced);
@@ -31,9 +32,7 @@ export async function act(target: Target, step: Step): Promise<Result | undefine
       outcome: withCause({ ...kept, unmet: isUnmet ? "conflicts" : undefined }, outcome.cause),
     };
   }
-  for (const backport of facts.backports.filter((one) => hasJustEnded(target, one))) {
-    await cleanUpAfter(pass, backport);
-  }
+  await cleanUpEnded(target);
   if (step.kind === "follow") return { outcome: await follow(target, step.backport) };
   return step.kind === "report" ? { outcome: step.outcome } : undefined;
 }
@@ -80,6 +79,12 @@ async function follow({ pass, name, facts }: Target, backport: Backport): Promis
 
 function isAsking({ kind }: { kind: string }): boolean {
   return kind !== "cancel";
+}
+
+async function cleanUpEnded(target: Target): Promise<void> {
+  for (const backport of target.facts.backports.filter((one) => hasJustEnded(target, one))) {
+    await cleanUpAfter(target.pass, backport);
+  }
 }
 
 /** A branch goes only as its backport ends, so that one that someone restores is left alone. */

@@ -56,7 +56,9 @@ export async function findPresence(
   if (plan?.kind === "already-present") return { kind: "absent" };
   // A pick that was empty conflicts once the lines are reworked, and that alone undoes nothing.
   const isReworked =
-    wasEmpty && plan?.kind === "conflict" && (await isLaterWork(objects.store, plan.conflict));
+    plan?.kind === "conflict" &&
+    (wasEmpty || (await cameTooLate(objects, sought, lost))) &&
+    (await isLaterWork(objects.store, plan.conflict));
   return isReworked ? { kind: "on-branch" } : (lost ?? { kind: "absent" });
 }
 
@@ -95,6 +97,17 @@ async function judge(
   }
   const isUnlisted = !log.entries.some(({ id }) => id === commit);
   return { kind: "reverted", commit, backport, by: revert?.id, at: revert?.at ?? at, isUnlisted };
+}
+
+/** Whether a backport brought nothing because the branch had the change by then. */
+async function cameTooLate(
+  { store }: Objects,
+  sought: Sought,
+  lost: Presence | undefined,
+): Promise<boolean> {
+  const [first] = (lost?.kind === "reverted" && !lost.by && lost.backport?.merged?.commits) || [];
+  const plan = first && (await orNothing(planPick(store, [sought], first.parentTree)));
+  return plan?.kind === "already-present";
 }
 
 /** A revert that the source's own base had before the source is no verdict on the source. */

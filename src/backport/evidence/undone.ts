@@ -8,7 +8,7 @@ import type { Commit } from "../../merge/commit.js";
 import type { Sha } from "../../merge/objects.js";
 import { filesOf, nameOf } from "../../merge/overlap.js";
 import type { Store } from "../../merge/store.js";
-import { fatesIn } from "../../merge/undo.js";
+import { fateByWords, fatesIn } from "../../merge/undo.js";
 
 export interface Objects {
   repo: Repository;
@@ -60,8 +60,12 @@ export async function findUndone(
       ids.length > 1 ? ids.slice(0, LOOK_BACK.commits) : [],
     )) {
       if (!commit || reworked().length === 0) continue;
-      for (const [path, fate] of await fatesIn(store, carrier, reworked(), commit.tree))
-        fates.set(path, fate);
+      for (const [path, fate] of await fatesIn(store, carrier, reworked(), commit.tree)) {
+        fates.set(
+          path,
+          fate === "reworked" ? await fateByWords(store, carrier, commit, path) : fate,
+        );
+      }
     }
   }
 
