@@ -59,6 +59,9 @@ export function decide(facts: TargetFacts): Step {
   }
   if (open) return { kind: "follow", backport: open };
   if (verdict?.kind === "cancelled") return report(verdict);
+  if (presence.kind === "reverted" && closed && Date.parse(closed.closedAt ?? "") > presence.at) {
+    return { kind: "follow", backport: closed };
+  }
   if (presence.kind === "reverted" && (request || (backport && reported))) {
     const { commit, by } = presence;
     return report({ kind: "reverted", commit, by, pull: backport?.number });

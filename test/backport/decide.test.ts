@@ -140,6 +140,16 @@ const RULES = {
     ["is not picked for a bare command", [asked(label, bare), reverted], "reverted"],
     ["is picked when a command names the target", [asked(label, command), reverted], "pick"],
     ["keeps the conflict that this met", [reverted, said("conflict", ["reverted c"])], "conflict"],
+    [
+      "shows a new backport that was closed",
+      [reverted, has({ ...closed, closedAt: new Date(NOON + HOUR).toISOString() })],
+      "follow #2",
+    ],
+    [
+      "shows the revert over a backport that was closed before",
+      [reverted, has({ ...closed, closedAt: new Date(NOON - HOUR).toISOString() })],
+      "reverted",
+    ],
     ["follows the new backport", [reverted, has(third("own"), merged)], "follow #3"],
     ["is done once it is back", [there, said("conflict", ["reverted c"])], "already-present"],
     [
