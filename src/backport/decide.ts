@@ -112,7 +112,9 @@ export function overruledIn(facts: TargetFacts): Row["overruled"] {
       // GitHub's times are whole seconds, so within one, a trigger that is new counts as later.
       const isNew =
         newTriggers.includes(trigger) && reported && reported.outcome.kind !== "retrying";
-      return lead > 0 || (lead === 0 && isNew);
+      // The bot may have closed it for a cancel, before it heard of the trigger that followed.
+      const wasCancelled = reported?.outcome.kind === "cancelled";
+      return lead > 0 || ((lead === 0 || wasCancelled) && isNew);
     });
   const kept = (id: number | string, isNow: boolean): Row["overruled"] =>
     isNow || reported?.overruled.includes(id) ? [id] : [];

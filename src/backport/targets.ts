@@ -110,13 +110,18 @@ async function reconcileTarget(
     }));
   const isThere = presence.kind === "on-branch" && progressOf({ outcome }) === "done";
   const leftOut = isThere ? presence.leftOut?.slice(0, PATHS_STORED) : undefined;
+  // A backport that was reopened counts again, so that closing it again is final. A person's closed
+  // one counts only while the row names it.
+  const needless: unknown[] = [
+    openBackportIn(outcome),
+    ...facts.backports.filter(({ trust }) => trust !== "own").map(({ number }) => number),
+  ];
   const row: Row = {
     target: name,
     outcome,
     triggers: facts.request?.triggers.map(({ id }) => id) ?? [],
     drawnOn: [...new Set([...target.drawnOn, ...drawnOn])],
-    // A backport that was reopened counts again, so that closing it again is final.
-    overruled: overruledIn(facts).filter((id) => id !== openBackportIn(outcome)),
+    overruled: overruledIn(facts).filter((id) => !needless.includes(id)),
     leftOut: leftOut?.length ? leftOut : undefined,
     others: others.length > 0 ? others : undefined,
   };

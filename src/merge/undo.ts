@@ -69,6 +69,18 @@ export async function fateByWords(
   return matches(1) ? "kept" : "reworked";
 }
 
+/** Whether the steps bring words to a file, and the tree's version has none of them. */
+export async function lacksWords(
+  store: Store,
+  steps: Step[],
+  tree: Sha,
+  path: string,
+): Promise<boolean> {
+  const brought = [...(await wordsGained(store, steps, path))].filter(([, count]) => count > 0);
+  const text = await textOf(store, await entryAt(store, tree, path));
+  return brought.length > 0 && !brought.some(([word]) => text.includes(word));
+}
+
 /** By how much each word's count changes, where it does. */
 async function wordsGained(
   store: Store,

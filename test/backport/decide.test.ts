@@ -213,6 +213,11 @@ const RULES = {
       [standing({ ...command, at: NOON }), has(closed), said("backport")],
       "follow #2",
     ],
+    [
+      "is made anew for a command that came before its cancel was carried out",
+      [asked({ ...command, at: NOON - HOUR }), has(closed), said("cancelled")],
+      "pick",
+    ],
     ["does not come back once it is asked past", [has(closed), said("conflict", [2])], "conflict"],
     ["of a stranger's ends no request", [has(third("none", "closed"))], "pick"],
     ["of a stranger's revives none", [has(third("none", "closed"), closed)], "follow #2"],

@@ -149,6 +149,11 @@ describe("a backport made by hand", () => {
     await after(pull.label("backport v1"));
     await after(byHand.close(author));
     expect(rowOf(pull, "v1")).toContain(row);
+
+    await after(pull.comment("/backport v1"));
+    bot.sandbox.requests.clear();
+    await after(pull.label("bug"));
+    expect(bot.sandbox.requests.writes).toEqual([]);
   });
 
   test("counts for the branch that it is moved to", async () => {

@@ -4,14 +4,16 @@ import { Stage } from "../../bench/lives/stage.js";
 
 const seed = Number(process.env.PROPERTY_SEED ?? 1);
 const lives = Number(process.env.PROPERTY_RUNS ?? 12);
+/** A backport that a rebase empties, and a revert that a merge hides from the history of its file. */
+const TELLING = [9610, 9635];
 
 test("in random lives of a repository, all that the bot says is true", {
   timeout: lives * 10_000,
 }, async () => {
   const stage = await Stage.open();
   onTestFinished(() => stage.close());
-  for (let life = 0; life < lives; life++) {
-    const { story, faults } = await playLife(stage, seed + life);
-    expect(faults, [`Seed ${seed + life}`, ...story].join("\n")).toEqual([]);
+  for (const one of [...Array.from({ length: lives }, (_, life) => seed + life), ...TELLING]) {
+    const { story, faults } = await playLife(stage, one);
+    expect(faults, [`Seed ${one}`, ...story].join("\n")).toEqual([]);
   }
 });

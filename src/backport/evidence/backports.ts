@@ -14,7 +14,7 @@ import { type Store, withStore } from "../../merge/store.js";
 import type { BackportFacts } from "../../state/backport.js";
 import { allEnded, orNothing } from "../best-effort.js";
 import { isOwn, isOwnCommit } from "../bot.js";
-import { findLanded } from "../pick/landed.js";
+import { findLanded, isAnothers } from "../pick/landed.js";
 import { pickOptionsOf } from "../pick/plan.js";
 import { type ClaimContext, claimsOf, factsOf } from "./claims.js";
 
@@ -160,7 +160,10 @@ async function verifyMerged(
   source: Commit[],
 ): Promise<Backport | undefined> {
   const landed = await orNothing(findLanded(context.repo, landing));
-  const commits = landed?.commits ?? (landing.mergeCommit ? [landing.mergeCommit] : []);
+  const { mergeCommit } = landing;
+  // A rebase that leaves no commit names the branch's tip, which is another pull request's.
+  const isOwnMerge = mergeCommit && !isAnothers(mergeCommit, landing.number);
+  const commits = landed?.commits ?? (isOwnMerge ? [mergeCommit] : []);
   const merged = { ...backport, merged: { landing, commits } };
   if (backport.trust === "own" || (await corresponds(context, source, commits))) return merged;
   const isRewritten = await orNothing(editSamePlace(context.store, source, commits));

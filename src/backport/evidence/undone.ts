@@ -8,7 +8,7 @@ import type { Commit } from "../../merge/commit.js";
 import type { Sha } from "../../merge/objects.js";
 import { filesOf, nameOf } from "../../merge/overlap.js";
 import type { Store } from "../../merge/store.js";
-import { fateByWords, fatesIn } from "../../merge/undo.js";
+import { fateByWords, fatesIn, lacksWords } from "../../merge/undo.js";
 
 export interface Objects {
   repo: Repository;
@@ -54,6 +54,11 @@ export async function findUndone(
     // A pick was made for this branch, and drops out of a history only where its twin was merged in.
     const isOriginal = carrier.every((commit) => change.some(({ id }) => id === commit.id));
     if (isOriginal && histories.every((history) => bypasses(history, carrier))) return "bypassed";
+    for (const [index, { path }] of asked.entries()) {
+      // It also drops out together with its revert, once an older branch is merged over both.
+      const isHidden = bypasses(histories[index] ?? [], carrier);
+      if (isHidden && (await lacksWords(store, carrier, tip.tree, path))) fates.set(path, "undone");
+    }
     const ids = [...new Set(histories.flatMap((history) => laterIn(history, carrier, later)))];
     for (const commit of await readCommits(
       repo,

@@ -106,7 +106,7 @@ async function commitsOf(repo: Repository, { number, head }: Landing): Promise<H
   return commits;
 }
 
-function isAnothers({ pulls }: AttributedCommit, pull: number): boolean {
+export function isAnothers({ pulls }: AttributedCommit, pull: number): boolean {
   return pulls.length > 0 && !pulls.includes(pull);
 }
 
