@@ -58,13 +58,16 @@ export async function fateByWords(
   path: string,
 ): Promise<Fate> {
   const [made, next] = await Promise.all([
-    wordsGained(store, steps, path),
-    wordsGained(store, [later], path),
+    wordsChanged(store, steps, path),
+    wordsChanged(store, [later], path),
   ]);
+  const gain = ({ before, after }: Counts = { before: 0, after: 0 }): number => after - before;
+  // Words that the file has anyway can come and go on any line.
+  const isTelling = [...made.values()].some(({ before, after }) => before === 0 || after === 0);
   const matches = (sign: number): boolean =>
-    made.size > 0 &&
+    isTelling &&
     made.size === next.size &&
-    [...made].every(([word, count]) => next.get(word) === sign * count);
+    [...made].every(([word, counts]) => gain(next.get(word)) === sign * gain(counts));
   if (matches(-1)) return "undone";
   return matches(1) ? "kept" : "reworked";
 }
@@ -76,28 +79,38 @@ export async function lacksWords(
   tree: Sha,
   path: string,
 ): Promise<boolean> {
-  const brought = [...(await wordsGained(store, steps, path))].filter(([, count]) => count > 0);
+  const brought = [...(await wordsChanged(store, steps, path))].filter(
+    ([, { before, after }]) => after > before,
+  );
   const text = await textOf(store, await entryAt(store, tree, path));
   return brought.length > 0 && !brought.some(([word]) => text.includes(word));
 }
 
-/** By how much each word's count changes, where it does. */
-async function wordsGained(
+type Counts = { before: number; after: number };
+
+/** The words that a file has more or fewer of after the steps. */
+async function wordsChanged(
   store: Store,
   steps: Step[],
   path: string,
-): Promise<Map<string, number>> {
-  const gained = new Map<string, number>();
-  const count = async (tree: Sha, sign: number): Promise<void> => {
+): Promise<Map<string, Counts>> {
+  const words = new Map<string, Counts>();
+  const count = async (tree: Sha, side: keyof Counts): Promise<void> => {
     const entry = await entryAt(store, tree, path);
     const text = (entry?.size ?? 0) <= MAX_COUNTED_BYTES ? await textOf(store, entry) : "";
-    for (const [word] of text.matchAll(/\w+|[^\w\s]/g))
-      gained.set(word, (gained.get(word) ?? 0) + sign);
+    for (const [word] of text.matchAll(/\w+|[^\w\s]/g)) {
+      const counts = words.get(word) ?? { before: 0, after: 0 };
+      counts[side] += 1;
+      words.set(word, counts);
+    }
   };
   await Promise.all(
-    netSteps(steps).flatMap(({ parentTree, tree }) => [count(parentTree, -1), count(tree, 1)]),
+    netSteps(steps).flatMap(({ parentTree, tree }) => [
+      count(parentTree, "before"),
+      count(tree, "after"),
+    ]),
   );
-  return new Map([...gained].filter(([, change]) => change !== 0));
+  return new Map([...words].filter(([, { before, after }]) => before !== after));
 }
 
 async function textOf(store: Store, entry: Entry | undefined): Promise<string> {

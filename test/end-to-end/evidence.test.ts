@@ -253,6 +253,18 @@ test("a change is not done once its words are taken out of lines that were rewor
   expect(await rework("fixed; log()")).toContain("#2 is merged");
 });
 
+test("a change stays done when another line gains the common word that it took out", async () => {
+  const list = (changes) => app({ 1: "c // old", 10: "a // old", 18: "b", ...changes });
+  const { repo, land, backports } = await bot.project({ files: list() });
+  const pull = await land(list({ 10: "a" }));
+  await after(backports()[0].merge());
+  for (const changes of [{ 10: "a2" }, { 10: "a2", 18: "b // old" }]) {
+    await repo.commit({ branch: "v1", files: list(changes) });
+  }
+  await after(pull.label("bug"));
+  expect(rowOf(pull, "v1")).toContain("#2 is merged");
+});
+
 test("a backport that merges after the change has come loses its branch too", async () => {
   const { repo, ask, push, backports } = await merged();
   await ask();

@@ -4,8 +4,8 @@ import { Stage } from "../../bench/lives/stage.js";
 
 const seed = Number(process.env.PROPERTY_SEED ?? 1);
 const lives = Number(process.env.PROPERTY_RUNS ?? 12);
-/** A backport that a rebase empties, and a revert that a merge hides from the history of its file. */
-const TELLING = [9610, 9635];
+/** Lives with a rare turn, such as a backport that a rebase empties, or a revert that a merge hides. */
+const TELLING = [9364, 9610, 9635, 9856];
 
 test("in random lives of a repository, all that the bot says is true", {
   timeout: lives * 10_000,

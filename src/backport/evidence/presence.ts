@@ -54,11 +54,11 @@ export async function findPresence(
   // Someone may have put it back without a word. The pick is then empty, and its row says so.
   const plan = await orNothing(planPick(objects.store, [sought], log.tip.tree));
   if (plan?.kind === "already-present") return { kind: "absent" };
+  if (plan?.kind !== "conflict") return lost ?? { kind: "absent" };
+  const isLate = await cameTooLate(objects, sought, lost);
+  if (isLate && wasPickedAgain(sought)) return { kind: "absent" };
   // A pick that was empty conflicts once the lines are reworked, and that alone undoes nothing.
-  const isReworked =
-    plan?.kind === "conflict" &&
-    (wasEmpty || (await cameTooLate(objects, sought, lost))) &&
-    (await isLaterWork(objects.store, plan.conflict));
+  const isReworked = (wasEmpty || isLate) && (await isLaterWork(objects.store, plan.conflict));
   return isReworked ? { kind: "on-branch" } : (lost ?? { kind: "absent" });
 }
 
@@ -97,6 +97,12 @@ async function judge(
   }
   const isUnlisted = !log.entries.some(({ id }) => id === commit);
   return { kind: "reverted", commit, backport, by: revert?.id, at: revert?.at ?? at, isUnlisted };
+}
+
+/** A maintainer has asked past the evidence, and the row shows what came of that. */
+function wasPickedAgain({ reported, merged }: Sought): boolean {
+  if (reported?.kind !== "backport") return reported?.kind === "conflict";
+  return !merged.some(({ number }) => number === reported.pull);
 }
 
 /** Whether a backport brought nothing because the branch had the change by then. */

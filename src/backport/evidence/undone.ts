@@ -46,6 +46,10 @@ export async function findUndone(
   // Lines can be reworked with the change in them or after its revert. Earlier commits tell which.
   const reworked = (): string[] =>
     [...fates].flatMap(([path, fate]) => (fate === "reworked" ? path : []));
+  const since = { parentTree: carrier.at(-1)?.tree ?? tip.tree, tree: tip.tree };
+  for (const path of reworked()) {
+    if ((await fateByWords(store, carrier, since, path)) === "undone") fates.set(path, "undone");
+  }
   if (reworked().length > 0 && ![...fates.values()].includes("kept")) {
     const asked = reworked()
       .slice(0, LOOK_BACK.files)
