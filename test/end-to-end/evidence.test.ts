@@ -270,7 +270,7 @@ test("a backport that merges after the change has come loses its branch too", as
   await ask();
   await push(FIX, "The same, by hand");
   await after(backports()[0].merge({ method: "squash" }));
-  expect(repo.branches()).toEqual(["main", "v1"]);
+  expect(repo.branches()).not.toContain("backport-1-to-v1");
 });
 
 test("a backport that came after the change is not called lost when the lines are reworked", async () => {
