@@ -28,12 +28,8 @@ test("the architecture page lists every folder", () => {
   expect([...new Set(imports.map(({ from }) => from))].sort()).toEqual(folders.toSorted());
 });
 
-test("imports point down that list, and only the demo's reach the sandbox", () => {
-  const upward = imports.filter(({ from, to }) => folders.indexOf(to) < folders.indexOf(from));
-  const toSandbox = imports.filter(
-    ({ from, to }) => to === "sandbox" && !["sandbox", "demo"].includes(from),
-  );
-  expect([...upward, ...toSandbox]).toEqual([]);
+test("imports point down that list", () => {
+  expect(imports.filter(({ from, to }) => folders.indexOf(to) < folders.indexOf(from))).toEqual([]);
 });
 
 test("no imports go round in a circle, not even those of types", () => {

@@ -1,4 +1,4 @@
-import type { Delivery, Exchange, Fault, Sandbox } from "../../src/sandbox/index.js";
+import type { Delivery, Exchange, Fault, Sandbox } from "../../src/tools/sandbox/index.js";
 import { shuffled } from "../support/figures.js";
 import { Random } from "./random.js";
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { statusRows } from "../../src/demo/observe.js";
-import type { Pull, Repository, Sandbox } from "../../src/sandbox/index.js";
+import { statusRows } from "../../src/tools/demo/observe.js";
+import type { Pull, Repository, Sandbox } from "../../src/tools/sandbox/index.js";
 import { Random } from "./random.js";
 
 /** A source pull request to come. It changes a file of its own, which every target has edited. */

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import { statusRows } from "../../src/demo/observe.js";
-import type { Pull, Repository } from "../../src/sandbox/index.js";
 import type { Outcome } from "../../src/state/outcome.js";
+import { statusRows } from "../../src/tools/demo/observe.js";
+import type { Pull, Repository } from "../../src/tools/sandbox/index.js";
 import { createJudge, git, type Verdict } from "../support/judge.js";
 import type { Request } from "./requests.js";
 

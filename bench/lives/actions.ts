@@ -1,6 +1,6 @@
-import { statusComment } from "../../src/demo/observe.js";
-import type { Pull } from "../../src/sandbox/index.js";
-import { Refusal } from "../../src/sandbox/model/refusal.js";
+import { statusComment } from "../../src/tools/demo/observe.js";
+import type { Pull } from "../../src/tools/sandbox/index.js";
+import { Refusal } from "../../src/tools/sandbox/model/refusal.js";
 import type { Random } from "../chaos/random.js";
 import { type Change, FILES, LINES, type Model, TARGETS } from "./model.js";
 

@@ -1,6 +1,6 @@
-import { statusComment, statusRows } from "../../src/demo/observe.js";
 import type { Outcome } from "../../src/state/outcome.js";
 import { progressOf } from "../../src/state/status.js";
+import { statusComment, statusRows } from "../../src/tools/demo/observe.js";
 import { type Change, type Model, TARGETS } from "./model.js";
 
 /** What is untrue in the bot's comments, or missing from them, once things are quiet. */

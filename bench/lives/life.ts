@@ -1,4 +1,4 @@
-import { statusRows } from "../../src/demo/observe.js";
+import { statusRows } from "../../src/tools/demo/observe.js";
 import { Random } from "../chaos/random.js";
 import { shuffled } from "../support/figures.js";
 import { type Action, landChange, MAINTAINERS, STRANGERS } from "./actions.js";

@@ -1,5 +1,5 @@
-import { replay } from "../../src/sandbox/git/merge.js";
-import type { Pull, Repository } from "../../src/sandbox/index.js";
+import { replay } from "../../src/tools/sandbox/git/merge.js";
+import type { Pull, Repository } from "../../src/tools/sandbox/index.js";
 
 export const TARGETS = ["v1", "v2"] as const;
 export const FILES = ["a.txt", "b.txt"] as const;

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { pino } from "pino";
 import { parseEnvironment, type Server, startServer } from "../../src/app/index.js";
-import { settled } from "../../src/demo/observe.js";
-import { Sandbox } from "../../src/sandbox/index.js";
+import { settled } from "../../src/tools/demo/observe.js";
+import { Sandbox } from "../../src/tools/sandbox/index.js";
 import { NO_WRITE_BUDGET } from "../support/rig.js";
 
 /** A pass that keeps failing, or passes that keep each other going, would never let a life end. */

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { UsageError } from "../../src/demo/local-repository.js";
+import { UsageError } from "../../src/tools/demo/local-repository.js";
 import { buildBot } from "../support/build.js";
 import { addInputOptions, type History, loadHistory, wholeNumber } from "../support/histories.js";
 import { runCommand } from "../support/run-command.js";

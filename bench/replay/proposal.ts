@@ -1,7 +1,7 @@
-import { shownFiles, statusRows } from "../../src/demo/observe.js";
-import { toRaw } from "../../src/sandbox/git/tree.js";
-import type { Pull } from "../../src/sandbox/index.js";
 import type { ConflictOutcome } from "../../src/state/outcome.js";
+import { shownFiles, statusRows } from "../../src/tools/demo/observe.js";
+import { toRaw } from "../../src/tools/sandbox/git/tree.js";
+import type { Pull } from "../../src/tools/sandbox/index.js";
 import type { Case } from "../support/cases.js";
 import { TARGET } from "../support/histories.js";
 import type { Rig } from "../support/rig.js";

@@ -1,9 +1,9 @@
-import { shownFiles, statusRows } from "../../src/demo/observe.js";
 import { prerequisitesOf } from "../../src/report/advice.js";
 import { visible } from "../../src/report/markdown.js";
-import type { Pull } from "../../src/sandbox/index.js";
 import type { ConflictOutcome, Outcome } from "../../src/state/outcome.js";
 import { progressOf } from "../../src/state/status.js";
+import { shownFiles, statusRows } from "../../src/tools/demo/observe.js";
+import type { Pull } from "../../src/tools/sandbox/index.js";
 import type { Case } from "../support/cases.js";
 import { type History, stageSource, TARGET } from "../support/histories.js";
 import { type Cost, costOf, untilOpen } from "../support/requests.js";

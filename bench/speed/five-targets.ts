@@ -1,5 +1,5 @@
-import { readGitLines } from "../../src/demo/git.js";
-import type { Sandbox } from "../../src/sandbox/index.js";
+import { readGitLines } from "../../src/tools/demo/git.js";
+import type { Sandbox } from "../../src/tools/sandbox/index.js";
 import { median, milliseconds, times } from "../support/figures.js";
 import { stageSource } from "../support/histories.js";
 import { type Rig, withRig } from "../support/rig.js";

@@ -1,4 +1,4 @@
-import type { Pull } from "../../src/sandbox/index.js";
+import type { Pull } from "../../src/tools/sandbox/index.js";
 import { generateHistory } from "../support/generate.js";
 import { type History, TARGET } from "../support/histories.js";
 import { inTime, type Rig } from "../support/rig.js";

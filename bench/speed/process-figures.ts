@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { UsageError } from "../../src/demo/local-repository.js";
+import { UsageError } from "../../src/tools/demo/local-repository.js";
 import type { Rig } from "../support/rig.js";
 
 /** Linux reports CPU time in hundredths of a second. */

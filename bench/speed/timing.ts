@@ -1,4 +1,4 @@
-import type { Pull, Sandbox } from "../../src/sandbox/index.js";
+import type { Pull, Sandbox } from "../../src/tools/sandbox/index.js";
 import { stageSource, TARGET } from "../support/histories.js";
 import { type Cost, costOf, opensPull, untilOpen } from "../support/requests.js";
 import { inTime, type Rig } from "../support/rig.js";

@@ -3,7 +3,7 @@ import { copyFile, mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { temporaryFolder } from "../../src/demo/stage.js";
+import { temporaryFolder } from "../../src/tools/demo/stage.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 

@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import { decodeText } from "../../src/config/decode.js";
-import { UsageError } from "../../src/demo/local-repository.js";
+import { UsageError } from "../../src/tools/demo/local-repository.js";
 
 const id = z.string().regex(/^[0-9a-f]{40}$/, "expected a full object id");
 

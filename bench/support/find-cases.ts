@@ -1,5 +1,5 @@
-import { readGit, readGitLines } from "../../src/demo/git.js";
 import { originsOf } from "../../src/merge/message.js";
+import { readGit, readGitLines } from "../../src/tools/demo/git.js";
 import type { Case } from "./cases.js";
 import { shuffled } from "./figures.js";
 import type { Judge } from "./judge.js";

@@ -1,4 +1,4 @@
-import { readGraph } from "../../src/demo/history.js";
+import { readGraph } from "../../src/tools/demo/history.js";
 import type { Case } from "./cases.js";
 import type { History } from "./histories.js";
 import { createJudge, git } from "./judge.js";

@@ -1,15 +1,15 @@
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
-import { readGit } from "../../src/demo/git.js";
+import { readGit } from "../../src/tools/demo/git.js";
 import {
   dropConfiguration,
   type Graph,
   presentHistory,
   readGraph,
-} from "../../src/demo/history.js";
-import { findGitDir, UsageError } from "../../src/demo/local-repository.js";
-import { borrowObjects } from "../../src/sandbox/git/bare.js";
-import type { Pull } from "../../src/sandbox/index.js";
+} from "../../src/tools/demo/history.js";
+import { findGitDir, UsageError } from "../../src/tools/demo/local-repository.js";
+import { borrowObjects } from "../../src/tools/sandbox/git/bare.js";
+import type { Pull } from "../../src/tools/sandbox/index.js";
 import { type Case, nameOf, readCases } from "./cases.js";
 import { shuffled } from "./figures.js";
 import { findCases, type Sampling } from "./find-cases.js";

@@ -3,7 +3,7 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import pLimit from "p-limit";
-import { borrowObjects } from "../../src/sandbox/git/bare.js";
+import { borrowObjects } from "../../src/tools/sandbox/git/bare.js";
 import { scratchFolder } from "./scratch.js";
 
 /** What git makes of a pick: a tree, or the paths that it leaves unmerged. */

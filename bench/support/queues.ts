@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import { UsageError } from "../../src/demo/local-repository.js";
+import { UsageError } from "../../src/tools/demo/local-repository.js";
 import { hasRedis } from "../../test/support/redis.js";
 
 const QUEUES = ["embedded", "redis"] as const;

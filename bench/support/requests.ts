@@ -1,4 +1,4 @@
-import type { RequestRecord } from "../../src/sandbox/index.js";
+import type { RequestRecord } from "../../src/tools/sandbox/index.js";
 
 export interface Cost {
   /** Writes and the token's request included. */

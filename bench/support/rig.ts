@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { settled } from "../../src/demo/observe.js";
-import { type Repository, type RequestRecord, Sandbox } from "../../src/sandbox/index.js";
+import { settled } from "../../src/tools/demo/observe.js";
+import { type Repository, type RequestRecord, Sandbox } from "../../src/tools/sandbox/index.js";
 import { type BotProcess, startBotProcess } from "../../test/support/bot-process.js";
 import { scratchFolder } from "./scratch.js";
 

@@ -1,5 +1,5 @@
 import { type Command, CommanderError } from "commander";
-import { UsageError } from "../../src/demo/local-repository.js";
+import { UsageError } from "../../src/tools/demo/local-repository.js";
 
 /** Exits with 0 when `run` says that all is well, 1 when not, and 2 for bad usage. */
 export async function runCommand(command: Command, run: () => Promise<boolean>): Promise<void> {

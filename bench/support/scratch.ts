@@ -1,6 +1,6 @@
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { temporaryFolder } from "../../src/demo/stage.js";
+import { temporaryFolder } from "../../src/tools/demo/stage.js";
 
 let root: string | undefined;
 

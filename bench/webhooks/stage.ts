@@ -1,4 +1,4 @@
-import type { Pull, WebhookEvent } from "../../src/sandbox/index.js";
+import type { Pull, WebhookEvent } from "../../src/tools/sandbox/index.js";
 import { stageLoad } from "../speed/load.js";
 import { type History, TARGET } from "../support/histories.js";
 import type { Rig } from "../support/rig.js";

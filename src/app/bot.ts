@@ -15,9 +15,9 @@ import { withDeadline } from "../queue/deadline.js";
 import { Dispatcher } from "../queue/dispatcher.js";
 import { enqueue } from "../queue/enqueue.js";
 import { logFields, newJob } from "../queue/job.js";
-import { openStore } from "../queue/open-store.js";
+import { openQueue } from "../queue/open-queue.js";
+import type { QueueDepth } from "../queue/queue.js";
 import { DEFAULT_RETRY_POLICY, type RetryPolicy } from "../queue/retry.js";
-import type { QueueDepth } from "../queue/store.js";
 import { type Delivery, eventOf, jobFor } from "./events.js";
 import { GitHubApp } from "./github-app.js";
 import { jobHandler, type Reconcile } from "./job-handler.js";
@@ -74,15 +74,15 @@ export async function openBot(
   const signer = options.signing && (await openSigner(options.signing));
 
   const app = await GitHubApp.of(probot);
-  const store = await openStore(options, log, tuning.lockMs);
+  const queue = await openQueue(options, log, tuning.lockMs);
   const scratch = await openScratch(options.dataDir, !options.redisUrl).catch(async (error) => {
-    await store.close();
+    await queue.close();
     throw error;
   });
   const metrics = new Metrics();
   const rightOfWay = new RightOfWay();
   const limits = tuning.writeLimits ?? writeLimits(options.writesPerMinute, options.writesPerHour);
-  const budget = new Budget(store.ledger, limits);
+  const budget = new Budget(queue.ledger, limits);
   const handler = jobHandler({
     reconcile: tuning.reconcile ?? reconcile,
     policy: { ...DEFAULT_RETRY_POLICY, ...tuning.retry },
@@ -90,16 +90,16 @@ export async function openBot(
     scratchRoot: scratch.root,
     signer,
     app,
-    store,
+    queue,
     metrics,
     rightOfWay,
     log,
   });
   const { concurrency } = options;
-  const dispatcher = new Dispatcher({ store, budget, handler, concurrency, log });
+  const dispatcher = new Dispatcher({ queue, budget, handler, concurrency, log });
   const recovery = new Recovery({
     api: app.api,
-    store,
+    queue,
     log,
     async accept(delivery) {
       if ((await accept(delivery, "Missed webhook recovered")) === "stored")
@@ -114,7 +114,7 @@ export async function openBot(
       if (!request) return "ignored";
       const job = newJob(request);
       await withDeadline(
-        enqueue(store, job, eventOf(delivery)),
+        enqueue(queue, job, eventOf(delivery)),
         STORE_DEADLINE_MS,
         "The queue did not answer",
       );
@@ -145,21 +145,21 @@ export async function openBot(
       recovery.start();
     },
     recover: () => recovery.scan(),
-    depth: () => store.depth(),
+    depth: () => queue.depth(),
     async idle() {
       for (;;) {
-        const { waiting, running, postponed } = await store.depth();
+        const { waiting, running, postponed } = await queue.depth();
         if (waiting + running + postponed === 0) return;
         await sleep(10);
       }
     },
     isReady: () =>
-      withDeadline(store.check(), 2000, "no answer").then(
+      withDeadline(queue.check(), 2000, "no answer").then(
         () => !draining,
         () => false,
       ),
     countRefusal: () => metrics.countWebhook("refused"),
-    renderMetrics: () => metrics.render(store, budget),
+    renderMetrics: () => metrics.render(queue, budget),
     drain() {
       draining = true;
       recovery.stop();
@@ -167,7 +167,7 @@ export async function openBot(
     },
     async close() {
       await scratch.remove();
-      await store.close();
+      await queue.close();
     },
   };
 }

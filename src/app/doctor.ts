@@ -6,12 +6,11 @@ import { type Options, parseCredentials, parseOptions, parseProxy } from "../con
 import type { Variables } from "../config/environment-file.js";
 import { messageOf } from "../github/classify.js";
 import { gitProblem } from "../merge/git-version.js";
-import type { Store } from "../queue/store.js";
+import type { JobQueue } from "../queue/queue.js";
 import { checkApp } from "./doctor-github.js";
 import { checkSigning } from "./doctor-signing.js";
 import { type Finding, fail, ok, warn } from "./finding.js";
 import { GitHubApp } from "./github-app.js";
-import { checkLive, type LiveOptions } from "./live/run.js";
 import { useProxy } from "./outbound-proxy.js";
 import { createProbot } from "./probot.js";
 
@@ -21,7 +20,10 @@ const silent = pino({ level: "silent" });
 const NEEDED_FOR_LIVE = ["git", "credentials", "permissions"];
 
 /** Runs every check that the earlier ones allow. Safe beside a running server. */
-export async function diagnose(load: () => Variables, live?: LiveOptions): Promise<Finding[]> {
+export async function diagnose(
+  load: () => Variables,
+  checkLive?: (app: GitHubApp) => Promise<Finding[]>,
+): Promise<Finding[]> {
   const problem = await gitProblem();
   const findings = [problem ? fail("git", problem) : ok("git", "Found, and recent enough.")];
   let check = "settings";
@@ -40,8 +42,9 @@ export async function diagnose(load: () => Variables, live?: LiveOptions): Promi
     const isBlocked = findings.some(
       (found) => found.status === "fail" && NEEDED_FOR_LIVE.includes(found.check),
     );
-    if (live && isBlocked) findings.push(fail(check, "Nothing was written. Mend the above first."));
-    else if (live) findings.push(...(await checkLive(app, live)));
+    if (checkLive && isBlocked)
+      findings.push(fail(check, "Nothing was written. Mend the above first."));
+    else if (checkLive) findings.push(...(await checkLive(app)));
   } catch (error) {
     findings.push(fail(check, messageOf(error)));
   }
@@ -64,24 +67,24 @@ async function checkQueue({ dataDir, redisUrl }: Options): Promise<Finding> {
   if (!existsSync(join(dataDir, "queue.sqlite"))) {
     return ok("queue", `The first start will create it in ${dataDir}.`);
   }
-  const { SqliteStore } = await import("../queue/sqlite-store.js");
-  let store: Store | undefined;
+  const { SqliteQueue } = await import("../queue/sqlite-queue.js");
+  let queue: JobQueue | undefined;
   try {
-    store = new SqliteStore(dataDir, "observer");
-    return ok("queue", `SQLite in ${dataDir}, with ${await describe(store)}.`);
+    queue = new SqliteQueue(dataDir, "observer");
+    return ok("queue", `SQLite in ${dataDir}, with ${await describe(queue)}.`);
   } catch (error) {
     return fail("queue", messageOf(error));
   } finally {
-    await store?.close();
+    await queue?.close();
   }
 }
 
 async function checkRedis(url: string): Promise<Finding> {
-  const { RedisStore } = await import("../queue/redis-store.js");
-  const store = new RedisStore(url, silent);
+  const { RedisQueue } = await import("../queue/redis-queue.js");
+  const queue = new RedisQueue(url, silent);
   try {
-    const contents = await describe(store);
-    const risks = await store.risks();
+    const contents = await describe(queue);
+    const risks = await queue.risks();
     if (risks.length === 0) return ok("queue", `Redis, with ${contents}.`);
     return warn(
       "queue",
@@ -90,13 +93,13 @@ async function checkRedis(url: string): Promise<Finding> {
   } catch (error) {
     return fail("queue", `${messageOf(error)}. Start Redis, or correct REDIS_URL.`);
   } finally {
-    await store.close();
+    await queue.close();
   }
 }
 
-async function describe(store: Store): Promise<string> {
-  await store.check();
-  const { waiting, running, postponed } = await store.depth();
+async function describe(queue: JobQueue): Promise<string> {
+  await queue.check();
+  const { waiting, running, postponed } = await queue.depth();
   return `${waiting + running} jobs due and ${postponed} put off`;
 }
 

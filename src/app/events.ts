@@ -1,6 +1,6 @@
 import type { EmitterWebhookEventName } from "@octokit/webhooks";
 import { z } from "zod";
-import { digestOf, digestOfCommands } from "../backport/staleness.js";
+import { digestOf, digestOfCommands } from "../backport/events/lag.js";
 import { MAY_HOLD_A_COMMAND } from "../config/commands.js";
 import type { JobRequest } from "../queue/job.js";
 import type { PullEvent } from "../state/records.js";

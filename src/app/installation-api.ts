@@ -18,7 +18,7 @@ export interface ApiParts {
 const RESENDS_PER_RUN = 3;
 const SHORTEST_PAUSE_MS = 1000;
 
-/** The API for one run: each request has a live token, fits the budget and holds the claim. */
+/** The API for one run: each request has a live token, fits the budget and holds the lease. */
 export function installationApi(run: Run, { app, metrics, policy, rightOfWay }: ApiParts): Api {
   const { installation } = run.job;
   let resends = 0;

@@ -2,8 +2,8 @@ import { LRUCache } from "lru-cache";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { Budget } from "../queue/budget.js";
 import { DASHBOARD_JOB, type Job } from "../queue/job.js";
-import type { Verdict } from "../queue/retry.js";
-import type { Store } from "../queue/store.js";
+import type { JobQueue } from "../queue/queue.js";
+import type { JobFate } from "../queue/retry.js";
 
 export type WebhookResult = "stored" | "ignored" | "refused" | "failed";
 
@@ -59,12 +59,12 @@ export class Metrics {
     for (const kind of kinds) this.#outcomes.inc({ kind });
   }
 
-  countPass(job: Job, verdict: Verdict, durationMs: number): void {
-    this.#passes.inc({ result: verdict.kind });
+  countPass(job: Job, fate: JobFate, durationMs: number): void {
+    this.#passes.inc({ result: fate.kind });
     // A dashboard waits on purpose, which would hide how long backports take.
     if (job.pull === DASHBOARD_JOB) return;
     this.#duration.observe(durationMs / 1000);
-    if (verdict.kind === "done") this.#latency.observe((Date.now() - job.requestedAt) / 1000);
+    if (fate.kind === "done") this.#latency.observe((Date.now() - job.requestedAt) / 1000);
   }
 
   notePrimaryLimit(
@@ -78,8 +78,8 @@ export class Metrics {
   }
 
   /** Prometheus's text format. Still answers while the queue is away. */
-  async render(store: Store, budget: Budget): Promise<string> {
-    const readings = await Promise.all([store.depth(), budget.leastRemaining()]).catch(() => {});
+  async render(queue: JobQueue, budget: Budget): Promise<string> {
+    const readings = await Promise.all([queue.depth(), budget.leastRemaining()]).catch(() => {});
     for (const gauge of [this.#depth, this.#age, this.#writes, this.#primary]) gauge.reset();
     this.#up.set(readings ? 1 : 0);
     if (readings) {

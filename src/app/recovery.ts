@@ -3,13 +3,13 @@ import { z } from "zod";
 import type { Api } from "../github/api.js";
 import { messageOf } from "../github/classify.js";
 import { RateLimitError } from "../github/errors.js";
-import type { Store } from "../queue/store.js";
+import type { JobQueue } from "../queue/queue.js";
 import { type Attempt, deliveryAttempts, payloadOf, succeeded } from "./delivery-log.js";
 import { type Delivery, isWatched } from "./events.js";
 
 export interface RecoveryOptions {
   api: Api;
-  store: Pick<Store, "readNote" | "writeNote">;
+  queue: Pick<JobQueue, "readNote" | "writeNote">;
   /** Resolves once the delivery's job, if it has one, is stored. */
   accept(delivery: Delivery): Promise<void>;
   log: Pick<Logger, "warn">;
@@ -97,8 +97,8 @@ export class Recovery {
   }
 
   async #scan(freshMs: number): Promise<void> {
-    const { api, store, accept } = this.#options;
-    const checkpoint = parseCheckpoint(await store.readNote(NOTE));
+    const { api, queue, accept } = this.#options;
+    const checkpoint = parseCheckpoint(await queue.readNote(NOTE));
     if (freshMs > 0 && Date.now() - checkpoint.scannedAt < freshMs) return;
 
     const { failed, newest } = await failedSince(api, checkpoint.reached - OVERLAP_MS);
@@ -118,7 +118,7 @@ export class Recovery {
         ([, time]) => time >= checkpoint.reached - OVERLAP_MS,
       );
       const next: Checkpoint = { ...checkpoint, recovered: Object.fromEntries(recent) };
-      await store.writeNote(NOTE, JSON.stringify(next));
+      await queue.writeNote(NOTE, JSON.stringify(next));
     }
   }
 }

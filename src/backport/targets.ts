@@ -7,15 +7,15 @@ import { withStore } from "../merge/store.js";
 import { openBackportIn, refusal } from "../state/outcome.js";
 import { type Excerpt, progressOf, type Row, type Status } from "../state/status.js";
 import { act } from "./act/act.js";
-import { allEnded } from "./best-effort.js";
+import { publicReason } from "./comment/last-resort.js";
+import { allEnded } from "./common/best-effort.js";
+import type { Pass } from "./common/pass.js";
 import { decide, overruledIn } from "./decide.js";
-import type { Pass } from "./pass.js";
-import { publicReason } from "./reporting/last-resort.js";
+import { interestOf, watch, watchBackports } from "./events/watches.js";
+import { readSource, type SourceFacts } from "./facts/source.js";
+import { readTarget } from "./facts/target.js";
 import type { Wanted } from "./requests/read.js";
 import type { Request } from "./requests/requests.js";
-import { readSource, type SourceFacts } from "./source-facts.js";
-import { readTarget } from "./target.js";
-import { interestOf, watch, watchBackports } from "./watches.js";
 
 export interface Reconciled {
   rows: Row[];

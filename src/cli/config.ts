@@ -1,9 +1,9 @@
 import { createReadStream, existsSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { Command } from "commander";
-import type { SourceFile } from "../config/import/import.js";
 import { CONFIG_PATHS } from "../config/locations.js";
 import type { ConfigProblem } from "../config/problem.js";
+import type { SourceFile } from "../tools/import/import.js";
 
 const EXIT = { problems: 1, usage: 2 };
 /** Past every limit on a file, so that a huge one is refused without being read whole. */
@@ -68,7 +68,7 @@ async function convert(names: string[], options: Options): Promise<void> {
     if (!bytes) return;
     files.push({ name, bytes });
   }
-  const { importConfig } = await import("../config/import/import.js");
+  const { importConfig } = await import("../tools/import/import.js");
   const result = importConfig(files);
   if (result.kind === "invalid") return reportProblems(result.problems, EXIT.problems, options);
 

@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import type { LocalRequest } from "../demo/local-repository.js";
-import type { Step } from "../demo/story.js";
+import type { LocalRequest } from "../tools/demo/local-repository.js";
+import type { Scene } from "../tools/demo/story.js";
 
 interface DemoOptions {
   repo?: string;
@@ -30,31 +30,31 @@ export function demoCommand(): Command {
 
 async function demo(options: DemoOptions): Promise<void> {
   const request = await localRequest(options);
-  const { openExample } = await import("../demo/example.js");
-  const { openLocal } = await import("../demo/local-repository.js");
-  const { renderStep } = await import("../demo/render-step.js");
-  const { withStage } = await import("../demo/stage.js");
-  const { tellStory } = await import("../demo/story.js");
+  const { openExample } = await import("../tools/demo/example.js");
+  const { openLocal } = await import("../tools/demo/local-repository.js");
+  const { renderScene } = await import("../tools/demo/render-scene.js");
+  const { withStage } = await import("../tools/demo/stage.js");
+  const { tellStory } = await import("../tools/demo/story.js");
 
   const { stdout } = process;
   const terminal = {
     width: Math.min(stdout.columns || 80, MAX_WIDTH),
     hasColour: Boolean(stdout.isTTY) && stdout.hasColors(),
   };
-  const show = (step: Step): void => {
-    if (!options.json) console.log(`${renderStep(terminal, step)}\n`);
+  const show = (scene: Scene): void => {
+    if (!options.json) console.log(`${renderScene(terminal, scene)}\n`);
   };
   // A reader such as `head` may have seen enough.
   stdout.on("error", ({ code }) => process.exit(code === "EPIPE" ? 0 : 1));
 
-  const steps: Step[] = [];
+  const steps: Scene[] = [];
   show({ kind: "narration", text: INTRODUCTION });
   await withStage(async (stage) => {
     const { sandbox } = stage;
     const opening = await (request ? openLocal(sandbox, request) : openExample(sandbox));
-    for await (const step of tellStory(stage, opening)) {
-      steps.push(step);
-      show(step);
+    for await (const scene of tellStory(stage, opening)) {
+      steps.push(scene);
+      show(scene);
     }
   });
   if (!request) show({ kind: "narration", text: INVITATION });
@@ -62,7 +62,7 @@ async function demo(options: DemoOptions): Promise<void> {
 }
 
 async function localRequest({ repo, commit, to }: DemoOptions): Promise<LocalRequest | undefined> {
-  const { findRequest, UsageError } = await import("../demo/local-repository.js");
+  const { findRequest, UsageError } = await import("../tools/demo/local-repository.js");
   const { gitProblem } = await import("../merge/git-version.js");
 
   const problem = await gitProblem();

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { Command } from "commander";
-import type { LiveOptions } from "../app/live/run.js";
+import type { LiveOptions } from "../tools/live-doctor/run.js";
 import { type NamedRepository, parseRepository } from "./repository-name.js";
 
 interface DoctorFlags {
@@ -33,8 +33,10 @@ async function doctor({ json, live, yes = false }: DoctorFlags, command: Command
   const { loadVariables } = await import("../config/environment-file.js");
   const { diagnose } = await import("../app/doctor.js");
   const { visible } = await import("../report/markdown.js");
+  const { checkLive } = await import("../tools/live-doctor/run.js");
 
-  const findings = await diagnose(loadVariables, live && liveOptions(live, yes));
+  const options = live && liveOptions(live, yes);
+  const findings = await diagnose(loadVariables, options && ((app) => checkLive(app, options)));
   const ok = findings.every(({ status }) => status !== "fail");
   if (json) {
     console.log(JSON.stringify({ ok, findings }, null, 2));

@@ -1,4 +1,4 @@
-import { BACKPORT_LIMITS, TOO_MANY_TARGETS } from "../backport/limits.js";
+import { BACKPORT_LIMITS, TOO_MANY_TARGETS } from "../backport/common/limits.js";
 import { isRevision } from "../standalone/change.js";
 import type { PickRequest, Selection } from "../standalone/pick.js";
 import { Refused } from "../standalone/refusal.js";

@@ -1,4 +1,4 @@
-import { digestOf } from "../backport/staleness.js";
+import { digestOf } from "../backport/events/lag.js";
 import { readBranches } from "../github/branches.js";
 import { entryOf } from "../standalone/entry.js";
 import { recordingGaps } from "../standalone/gaps.js";

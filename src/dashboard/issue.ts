@@ -1,5 +1,5 @@
-import { type Bot, isOwn, personOf } from "../backport/bot.js";
-import { digestOf } from "../backport/staleness.js";
+import { type Bot, isOwn, personOf } from "../backport/common/bot.js";
+import { digestOf } from "../backport/events/lag.js";
 import { isRejection, RateLimitError, Rejection, TransientError } from "../github/errors.js";
 import {
   editIssue,

@@ -1,4 +1,4 @@
-import type { Session } from "../backport/pass.js";
+import type { Session } from "../backport/common/pass.js";
 import { maintainedBranches, SlowPatternError } from "../config/labels.js";
 import { loadConfig } from "../config/load.js";
 import type { Config } from "../config/schema.js";

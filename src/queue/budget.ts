@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { RateLimitError } from "../github/errors.js";
-import type { Ledger, WindowBound } from "./store.js";
+import type { Ledger, WindowBound } from "./queue.js";
 
 export interface WriteLimit {
   name: string;

@@ -3,11 +3,11 @@ import { messageOf } from "../github/classify.js";
 import { type Budget, WRITES_PER_JOB } from "./budget.js";
 import { withDeadline } from "./deadline.js";
 import { storedJob } from "./job.js";
+import type { JobQueue, Lease } from "./queue.js";
 import { type Handler, Run } from "./run.js";
-import type { Claim, Store } from "./store.js";
 
 export interface DispatcherOptions {
-  store: Store;
+  queue: JobQueue;
   budget: Budget;
   handler: Handler;
   /** Jobs at once, in this process. */
@@ -44,7 +44,7 @@ export class Dispatcher {
   }
 
   start(): void {
-    this.#options.store.onAdded((installation) => this.#wake(installation));
+    this.#options.queue.onAdded((installation) => this.#wake(installation));
     void this.#sweep();
   }
 
@@ -60,8 +60,8 @@ export class Dispatcher {
   }
 
   async #sweep(): Promise<void> {
-    // The store logs an outage itself, and the next sweep is near.
-    const installations = await this.#options.store.sweep().catch(() => []);
+    // The queue logs an outage itself, and the next sweep is near.
+    const installations = await this.#options.queue.sweep().catch(() => []);
     for (const installation of installations) this.#wake(installation);
     if (!this.#stopped) this.#sweeper = setTimeout(() => this.#sweep(), SWEEP_MS).unref();
   }
@@ -117,7 +117,7 @@ export class Dispatcher {
   }
 
   async #takeTurn(line: Line): Promise<void> {
-    const { store, budget } = this.#options;
+    const { queue, budget } = this.#options;
     // Cleared first, so that a job that is added while we look is not missed.
     line.mayHaveJob = false;
     line.lastTurn = ++this.#turns;
@@ -135,21 +135,21 @@ export class Dispatcher {
       this.#wakeAt(line.installation, startAt);
       return;
     }
-    const claim = await store.claim(line.installation);
-    if (!claim) return;
+    const lease = await queue.lease(line.installation);
+    if (!lease) return;
     line.mayHaveJob = true;
-    if (this.#stopped) await claim.release();
-    else await this.#launch(line, claim);
+    if (this.#stopped) await lease.release();
+    else await this.#launch(line, lease);
   }
 
-  async #launch(line: Line, claim: Claim): Promise<void> {
+  async #launch(line: Line, lease: Lease): Promise<void> {
     const { budget, handler, log } = this.#options;
-    const job = storedJob.safeParse(claim.stored).data;
+    const job = storedJob.safeParse(lease.stored).data;
     if (!job) {
       log.error("A job is in a format that this release cannot read. Upgrade to run it.");
-      return claim.postpone(Date.now() + UNREADABLE_PAUSE_MS, claim.stored);
+      return lease.postpone(Date.now() + UNREADABLE_PAUSE_MS, lease.stored);
     }
-    const run = new Run(job, claim, budget);
+    const run = new Run(job, lease, budget);
     line.runs.add(run);
     const finished = run.perform(handler, log).then((dueAt) => {
       this.#runs.delete(run);

@@ -5,7 +5,7 @@ export const DASHBOARD_JOB = 0;
 
 /** A pull request that needs another look, as it is stored. */
 export const storedJob = z.object({
-  /** From version 2 on, what a job's events announced is in the store's records. */
+  /** From version 2 on, what a job's events announced is in the queue's records. */
   version: z.literal([1, 2]),
   installation: z.number().int(),
   /** The node id, which survives a rename. */

@@ -8,7 +8,7 @@ else redis.call("HSET", KEYS[1], ARGV[1], ARGV[3]) end
 return 1`;
 
 /**
- * For each job key, the JSON that was last added and that no claim has taken yet. BullMQ drops a
+ * For each job key, the JSON that was last added and that no lease has taken yet. BullMQ drops a
  * duplicate of a waiting job, and has no documented way to read the duplicate of a running one.
  */
 export class RedisAdditions {

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
+import { LEDGER_SPAN_MS, type Ledger, type WindowBound } from "./queue.js";
 import { PREFIX, type RedisConnection } from "./redis-connection.js";
-import { LEDGER_SPAN_MS, type Ledger, type WindowBound } from "./store.js";
 
 /** Keys: writes, pause. Arguments: now, the id of a write to record or "", then the bounds. */
 const READY_AT = `

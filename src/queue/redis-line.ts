@@ -2,9 +2,9 @@ import { randomUUID } from "node:crypto";
 import { type Job as BullJob, createRedisBackend, Queue, Worker } from "bullmq";
 import { type Job, keyOf, storedJob } from "./job.js";
 import { mergeJobs } from "./merge-jobs.js";
+import { type Lease, LeaseLostError, type QueueDepth } from "./queue.js";
 import { RedisAdditions } from "./redis-additions.js";
 import { PREFIX, type RedisConnection } from "./redis-connection.js";
-import { type Claim, ClaimLostError, type QueueDepth } from "./store.js";
 
 /**
  * One installation's jobs, as a BullMQ queue of their own. In a shared queue, the jobs of an
@@ -53,7 +53,7 @@ export class RedisLine {
     await this.#enqueue(keyOf(job), await this.#recordAddition(job));
   }
 
-  async claim(): Promise<Claim | undefined> {
+  async lease(): Promise<Lease | undefined> {
     const token = randomUUID();
     const job: BullJob<unknown> | undefined = await this.#worker.getNextJob(token, {
       block: false,
@@ -64,7 +64,7 @@ export class RedisLine {
     // Renewing is also the check: it fails once the lock has run out, or Redis has lost it.
     const confirm = async (): Promise<void> => {
       await this.#connection.ready();
-      if (!(await job.extendLock(token, this.#lockMs))) throw new ClaimLostError();
+      if (!(await job.extendLock(token, this.#lockMs))) throw new LeaseLostError();
     };
     const heartbeat = setInterval(() => {
       if (this.#isClosed) clearInterval(heartbeat);
@@ -104,7 +104,7 @@ export class RedisLine {
     await Promise.all([this.#worker.close(true), this.#queue.close()]);
   }
 
-  /** The addition is read first, since a claim copies it into the job before it deletes it. */
+  /** The addition is read first, since a lease copies it into the job before it deletes it. */
   async #recordAddition(job: Job): Promise<Job> {
     const key = keyOf(job);
     for (;;) {

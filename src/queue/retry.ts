@@ -23,7 +23,7 @@ const CRASHES_EXCUSED = 2;
 /** GitHub can fail to find an installation for a moment. */
 const REMOVALS_DOUBTED = 3;
 
-export type Verdict =
+export type JobFate =
   | { kind: "done" }
   | { kind: "rate-limited"; until: number }
   | { kind: "failed" | "suspended" | "crashed" | "deferred"; dueAt: number; job: Job }
@@ -34,7 +34,7 @@ export function isLastTry(job: Job, policy: RetryPolicy): boolean {
 }
 
 /** What becomes of a job that threw. */
-export function verdictOn(error: unknown, job: Job, policy: RetryPolicy): Verdict {
+export function fateAfter(error: unknown, job: Job, policy: RetryPolicy): JobFate {
   if (error instanceof RateLimitError) return { kind: "rate-limited", until: error.retryAt };
   const isRemoved = error instanceof InstallationError && error.state === "removed";
   if (isRemoved && job.failures >= REMOVALS_DOUBTED) {
@@ -54,11 +54,11 @@ export function verdictOn(error: unknown, job: Job, policy: RetryPolicy): Verdic
  * Puts off a job that may be what kills the process. Undefined when it may run. The pause has no
  * cap, so a culprit strikes ever more rarely. It uses up no attempt, so bystanders never fail.
  */
-export function verdictOnCrashes(
+export function fateAfterCrashes(
   crashes: number,
   job: Job,
   policy: RetryPolicy,
-): Verdict | undefined {
+): JobFate | undefined {
   if (crashes <= Math.max(CRASHES_EXCUSED, job.crashesWaitedOut ?? 0)) return undefined;
   const pause = policy.firstPauseMs * 4 ** (crashes - CRASHES_EXCUSED);
   if (pause > policy.keepMs) return { kind: "dropped", reason: "it ends the process every time" };

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { LEDGER_SPAN_MS, type Ledger, type WindowBound } from "./queue.js";
 import type { SqliteDatabase } from "./sqlite-database.js";
-import { LEDGER_SPAN_MS, type Ledger, type WindowBound } from "./store.js";
 
 const value = z.object({ value: z.number() }).transform((row) => row.value);
 

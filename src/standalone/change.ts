@@ -1,4 +1,4 @@
-import { BACKPORT_LIMITS } from "../backport/limits.js";
+import { BACKPORT_LIMITS } from "../backport/common/limits.js";
 import { findLanded, type Landed } from "../backport/pick/landed.js";
 import type { HistoryCommit } from "../github/commits.js";
 import type { Repository } from "../github/repository.js";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { readEvidence } from "../backport/evidence/evidence.js";
-import { isUsableBranchName } from "../backport/naming.js";
 import { planDraft } from "../backport/pick/draft.js";
+import { isUsableBranchName } from "../backport/pick/naming.js";
 import { publishPick } from "../backport/pick/publish.js";
 import { SettingsError } from "../config/environment-error.js";
 import { DEFAULT_CONFIG } from "../config/schema.js";

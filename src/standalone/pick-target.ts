@@ -1,7 +1,7 @@
 import { decide } from "../backport/decide.js";
 import { readEvidence } from "../backport/evidence/evidence.js";
-import { isUsableBranchName } from "../backport/naming.js";
 import { planDraft } from "../backport/pick/draft.js";
+import { isUsableBranchName } from "../backport/pick/naming.js";
 import type { CommitStyle } from "../backport/pick/new-commits.js";
 import { pickOptionsOf, planPick } from "../backport/pick/plan.js";
 import { publishPick } from "../backport/pick/publish.js";

@@ -1,4 +1,4 @@
-import { refusalFor } from "../backport/refusals.js";
+import { refusalFor } from "../backport/pick/refusals.js";
 import type { Refusal, RefusalReason } from "../state/outcome.js";
 
 /** Nothing was picked, and trying again as it is would not help. */

@@ -1,5 +1,5 @@
-import { isOwn } from "../backport/bot.js";
-import { repliesIn } from "../backport/reporting/replied.js";
+import { isOwn } from "../backport/common/bot.js";
+import { repliesIn } from "../backport/common/own-comments.js";
 import {
   type CommandComment,
   commandId,

@@ -1,4 +1,4 @@
-import { isOwn } from "../backport/bot.js";
+import { isOwn } from "../backport/common/bot.js";
 import type { Config } from "../config/schema.js";
 import { listBranches } from "../github/branches.js";
 import { MAX_LABELS, type RecentPull, readRecentPulls } from "../github/recent-pulls.js";

@@ -1,6 +1,6 @@
 import { tmpdir } from "node:os";
 import pLimit from "p-limit";
-import { orNothing } from "../backport/best-effort.js";
+import { orNothing } from "../backport/common/best-effort.js";
 import { decide } from "../backport/decide.js";
 import type { EvidenceContext } from "../backport/evidence/backports.js";
 import { type Evidence, readEvidence } from "../backport/evidence/evidence.js";

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { backportBranch, pullTextFor } from "../backport/naming.js";
+import { backportBranch, pullTextFor } from "../backport/pick/naming.js";
 import { type Config, DEFAULT_CONFIG } from "../config/schema.js";
 import { stripBackportPrefix } from "../config/template.js";
 import type { PullText } from "../github/pulls.js";

@@ -1,6 +1,7 @@
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { diagnose } from "../../src/app/doctor.js";
-import { Sandbox } from "../../src/sandbox/index.js";
+import { checkLive } from "../../src/tools/live-doctor/run.js";
+import { Sandbox } from "../../src/tools/sandbox/index.js";
 import { temporaryFolder } from "../queue/support.js";
 import { watchSchemas } from "../support/schemas.js";
 
@@ -48,12 +49,16 @@ export function useSandbox() {
       expectUnchanged: () => expect(state()).toEqual(before),
       /** The findings that follow the ordinary ones. */
       async run(options = {}) {
-        const findings = await diagnose(() => env, {
-          repository: { owner, repo: repo.name },
-          confirm: async () => true,
-          firstPauseMs: 2,
-          ...options,
-        });
+        const findings = await diagnose(
+          () => env,
+          (app) =>
+            checkLive(app, {
+              repository: { owner, repo: repo.name },
+              confirm: async () => true,
+              firstPauseMs: 2,
+              ...options,
+            }),
+        );
         return findings.slice(findings.findIndex(({ check }) => check === "deliveries") + 1);
       },
     };

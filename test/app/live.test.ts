@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { ASSUMPTIONS, rateLimited } from "../../src/sandbox/index.js";
+import { ASSUMPTIONS, rateLimited } from "../../src/tools/sandbox/index.js";
 import { problemsIn, useSandbox } from "./live-support.js";
 import { ENVIRONMENT, serverForTest } from "./support.js";
 

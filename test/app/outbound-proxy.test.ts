@@ -1,7 +1,7 @@
 import { getGlobalDispatcher, setGlobalDispatcher } from "undici";
 import { afterEach, expect, it } from "vitest";
 import { diagnose } from "../../src/app/doctor.js";
-import type { Sandbox } from "../../src/sandbox/index.js";
+import type { Sandbox } from "../../src/tools/sandbox/index.js";
 import { runCommand } from "../cli/support.js";
 import { temporaryFolder } from "../queue/support.js";
 import { setup } from "../sandbox/setup.js";

@@ -47,12 +47,12 @@ async function setUp() {
     attempts.unshift(attempt);
   }
 
-  const store = await (await storage("sqlite")).open();
-  // A new one for each scan, so that only the store remembers.
+  const queue = await (await storage("sqlite")).open();
+  // A new one for each scan, so that only the queue remembers.
   const scan = () =>
     new Recovery({
       api: new Api({ request: request.defaults({ baseUrl: BASE }) }),
-      store,
+      queue,
       log: silent,
       async accept({ id, payload }) {
         if (id === state.refuse) throw new Error("The queue did not answer");

@@ -3,7 +3,7 @@ import { Webhooks } from "@octokit/webhooks";
 import { pino } from "pino";
 import { onTestFinished } from "vitest";
 import { parseEnvironment, type ServerOverrides, startServer } from "../../src/app/index.js";
-import { Sandbox, type SandboxOptions } from "../../src/sandbox/index.js";
+import { Sandbox, type SandboxOptions } from "../../src/tools/sandbox/index.js";
 import { temporaryFolder } from "../queue/support.js";
 import { intercept } from "../support/intercept.js";
 

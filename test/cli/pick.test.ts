@@ -2,7 +2,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { rateLimited } from "../../src/sandbox/index.js";
+import { rateLimited } from "../../src/tools/sandbox/index.js";
 import { git, gitPick, temporaryFolder, treeOf } from "../support/git.js";
 import { lines, outcomeOf, textOf, useBot } from "../support/project.js";
 import { runCommand } from "./support.js";

@@ -1,5 +1,5 @@
 import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
-import { Sandbox } from "../../src/sandbox/index.js";
+import { Sandbox } from "../../src/tools/sandbox/index.js";
 import { lines } from "../support/project.js";
 import { watchSchemas } from "../support/schemas.js";
 import { runCommand } from "./support.js";

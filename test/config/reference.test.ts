@@ -4,10 +4,10 @@ import { Ajv } from "ajv";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { parseCommands } from "../../src/config/commands.js";
-import { importConfig } from "../../src/config/import/import.js";
 import { mapBranchNames, targetsOfLabel } from "../../src/config/labels.js";
 import { jsonSchema, referenceTable } from "../../src/config/reference.js";
 import { DEFAULT_CONFIG } from "../../src/config/schema.js";
+import { importConfig } from "../../src/tools/import/import.js";
 import { configOf } from "./helpers.js";
 
 const page = (name) => readFileSync(new URL(`../../docs/${name}`, import.meta.url), "utf8");

@@ -1,7 +1,7 @@
 import { readdir, readFile, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { findRequest } from "../../src/demo/local-repository.js";
+import { findRequest } from "../../src/tools/demo/local-repository.js";
 import { spawnBackporter } from "../support/bot-process.js";
 import { git, temporaryFolder } from "../support/git.js";
 import { useHistory } from "./support.js";

@@ -3,7 +3,7 @@ import { readdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { BACKPORT_LIMITS } from "../../src/backport/limits.js";
+import { BACKPORT_LIMITS } from "../../src/backport/common/limits.js";
 import { GIT_ENV, git, temporaryFolder } from "../support/git.js";
 import { app, lines, rowOf, statusOf, textOf, useBot } from "../support/project.js";
 

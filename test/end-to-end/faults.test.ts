@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { rateLimited } from "../../src/sandbox/index.js";
+import { rateLimited } from "../../src/tools/sandbox/index.js";
 import { gitPick, treeOf } from "../support/git.js";
 import { BOT, botComments, lines, rowOf, useBot } from "../support/project.js";
 

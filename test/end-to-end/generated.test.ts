@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { shownFiles } from "../../src/demo/observe.js";
+import { shownFiles } from "../../src/tools/demo/observe.js";
 import { gitPick, treeOf } from "../support/git.js";
 import { lines, outcomeOf, useBot } from "../support/project.js";
 

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { shownFiles } from "../../src/demo/observe.js";
 import { BACKPORT_MARKER } from "../../src/state/backport.js";
 import { writeMarker } from "../../src/state/marker.js";
 import { EMPTY_STATUS, STATUS_MARKER } from "../../src/state/status.js";
+import { shownFiles } from "../../src/tools/demo/observe.js";
 import { gitPick, temporaryFolder, treeOf } from "../support/git.js";
 import { beforeEachMerge, SPIN, setMergeLimits } from "../support/git-stand-in.js";
 import { renderHtml, textOutsideCode } from "../support/html.js";

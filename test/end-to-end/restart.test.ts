@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
-import { settled } from "../../src/demo/observe.js";
-import { Sandbox } from "../../src/sandbox/index.js";
+import { settled } from "../../src/tools/demo/observe.js";
+import { Sandbox } from "../../src/tools/sandbox/index.js";
 import { eventually, range, temporaryFolder } from "../queue/support.js";
 import { startBotProcess } from "../support/bot-process.js";
 import { gitPick, treeOf } from "../support/git.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { contentsBetween } from "../../src/sandbox/model/contents.js";
+import { contentsBetween } from "../../src/tools/sandbox/model/contents.js";
 import { app, rowOf, useBot } from "../support/project.js";
 
 const bot = useBot();

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { shownFiles } from "../../src/demo/observe.js";
+import { shownFiles } from "../../src/tools/demo/observe.js";
 import { gitPick, treeOf } from "../support/git.js";
 import { lines, rowOf, useBot } from "../support/project.js";
 

@@ -3,7 +3,7 @@ import { copyFile, mkdtemp, readdir, readFile, rename, rm, writeFile } from "nod
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { Sandbox } from "../../src/sandbox/index.js";
+import { Sandbox } from "../../src/tools/sandbox/index.js";
 import { spawnBackporter } from "../support/bot-process.js";
 import { gitPick, temporaryFolder, treeOf } from "../support/git.js";
 import { CHECKOUT, install, run, WAYS } from "./install.js";

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { RateLimitError } from "../../src/github/errors.js";
 import type { Job } from "../../src/queue/job.js";
+import { LeaseLostError } from "../../src/queue/queue.js";
 import type { Run } from "../../src/queue/run.js";
-import { ClaimLostError } from "../../src/queue/store.js";
 import { skipsRedis } from "../support/redis.js";
 import { dispatch, emptied, eventually, gate, job, range, storage } from "./support.js";
 
@@ -17,118 +17,118 @@ describe.skipIf(skipsRedis("the queue contract on Redis"))("the Redis queue", ()
 function contract(kind: "sqlite" | "redis") {
   const open = async () => (await storage(kind)).open();
 
-  describe("its store", () => {
+  describe("its queue", () => {
     it("hands out each installation's jobs in order, and each pull request once", async () => {
-      const store = await open();
-      for (const pull of [3, 1, 3, 2, 1]) await store.add(job(pull));
-      await store.add(job(9, 2));
-      expect((await store.sweep()).sort()).toEqual([1, 2]);
+      const queue = await open();
+      for (const pull of [3, 1, 3, 2, 1]) await queue.add(job(pull));
+      await queue.add(job(9, 2));
+      expect((await queue.sweep()).sort()).toEqual([1, 2]);
 
       const pulls = [];
-      for (let claim = await store.claim(1); claim; claim = await store.claim(1)) {
-        pulls.push((claim.stored as Job).pull);
+      for (let lease = await queue.lease(1); lease; lease = await queue.lease(1)) {
+        pulls.push((lease.stored as Job).pull);
       }
       expect(pulls).toEqual([3, 1, 2]);
-      expect(await store.depth()).toMatchObject({ waiting: 1, running: 3, postponed: 0 });
+      expect(await queue.depth()).toMatchObject({ waiting: 1, running: 3, postponed: 0 });
     });
 
     it("keeps records by topic, and deletes one that has no text", async () => {
-      const store = await open();
-      await store.writeRecords("a", [
+      const queue = await open();
+      await queue.writeRecords("a", [
         ["1", "one"],
         ["2", "two"],
       ]);
-      await store.writeRecords("a:b", [["1", "other"]]);
-      await store.writeRecords("a", [
+      await queue.writeRecords("a:b", [["1", "other"]]);
+      await queue.writeRecords("a", [
         ["1", undefined],
         ["2", "again"],
       ]);
-      expect([...(await store.readRecords("a"))]).toEqual([["2", "again"]]);
-      expect([...(await store.readRecords("a:b"))]).toEqual([["1", "other"]]);
+      expect([...(await queue.readRecords("a"))]).toEqual([["2", "again"]]);
+      expect([...(await queue.readRecords("a:b"))]).toEqual([["1", "other"]]);
     });
 
     it("keeps the version of an older job that a new event merges into", async () => {
-      const store = await open();
-      await store.add(job(1, 1, { version: 1 }));
-      await store.add(job(1));
-      expect((await store.claim(1))?.stored).toMatchObject({ version: 1 });
+      const queue = await open();
+      await queue.add(job(1, 1, { version: 1 }));
+      await queue.add(job(1));
+      expect((await queue.lease(1))?.stored).toMatchObject({ version: 1 });
     });
 
     it("makes one more pass of a job that is added while it runs, and not before it ends", async () => {
-      const store = await open();
-      await store.add(job(1));
-      const first = await store.claim(1);
-      await Promise.all([store.add(job(1)), store.add(job(1, 1, { delivery: "last" }))]);
-      expect(await store.claim(1)).toBeUndefined();
+      const queue = await open();
+      await queue.add(job(1));
+      const first = await queue.lease(1);
+      await Promise.all([queue.add(job(1)), queue.add(job(1, 1, { delivery: "last" }))]);
+      expect(await queue.lease(1)).toBeUndefined();
 
       await first?.complete();
-      const second = await store.claim(1);
+      const second = await queue.lease(1);
       expect(second?.stored).toMatchObject({ delivery: "last" });
       await second?.complete();
-      expect(await store.claim(1)).toBeUndefined();
+      expect(await queue.lease(1)).toBeUndefined();
     });
 
     it("makes a postponed job due now, with fresh attempts, when it is added again", async () => {
-      const store = await open();
-      await store.add(job(1));
-      await (await store.claim(1))?.postpone(Date.now() + HOUR, job(1, 1, { failures: 7 }));
-      expect(await store.claim(1)).toBeUndefined();
-      expect(await store.depth()).toMatchObject({ waiting: 0, running: 0, postponed: 1 });
+      const queue = await open();
+      await queue.add(job(1));
+      await (await queue.lease(1))?.postpone(Date.now() + HOUR, job(1, 1, { failures: 7 }));
+      expect(await queue.lease(1)).toBeUndefined();
+      expect(await queue.depth()).toMatchObject({ waiting: 0, running: 0, postponed: 1 });
 
-      await store.add(job(1));
-      expect((await store.claim(1))?.stored).toMatchObject({ failures: 0 });
-      expect(await store.depth()).toMatchObject({ waiting: 0, running: 1, postponed: 0 });
+      await queue.add(job(1));
+      expect((await queue.lease(1))?.stored).toMatchObject({ failures: 0 });
+      expect(await queue.depth()).toMatchObject({ waiting: 0, running: 1, postponed: 0 });
     });
 
     it("does not postpone a job that was added again while it failed", async () => {
-      const store = await open();
-      await store.add(job(1));
-      const claim = await store.claim(1);
-      await store.add(job(1));
-      await claim?.postpone(Date.now() + HOUR, job(1, 1, { failures: 7 }));
-      expect((await store.claim(1))?.stored).toMatchObject({ failures: 0 });
+      const queue = await open();
+      await queue.add(job(1));
+      const lease = await queue.lease(1);
+      await queue.add(job(1));
+      await lease?.postpone(Date.now() + HOUR, job(1, 1, { failures: 7 }));
+      expect((await queue.lease(1))?.stored).toMatchObject({ failures: 0 });
     });
 
     it("hands out what was last added for a waiting job, once", async () => {
-      const store = await open();
-      for (const delivery of ["first", "last"]) await store.add(job(1, 1, { delivery }));
-      const claim = await store.claim(1);
-      expect(claim?.stored).toMatchObject({ delivery: "last" });
-      await claim?.postpone(Date.now() + HOUR, claim.stored);
-      expect(await store.claim(1)).toBeUndefined();
+      const queue = await open();
+      for (const delivery of ["first", "last"]) await queue.add(job(1, 1, { delivery }));
+      const lease = await queue.lease(1);
+      expect(lease?.stored).toMatchObject({ delivery: "last" });
+      await lease?.postpone(Date.now() + HOUR, lease.stored);
+      expect(await queue.lease(1)).toBeUndefined();
     });
 
     it("returns a released job to the front", async () => {
-      const store = await open();
-      for (const pull of [1, 2]) await store.add(job(pull));
-      await (await store.claim(1))?.release();
-      expect((await store.claim(1))?.stored).toMatchObject({ pull: 1 });
+      const queue = await open();
+      for (const pull of [1, 2]) await queue.add(job(pull));
+      await (await queue.lease(1))?.release();
+      expect((await queue.lease(1))?.stored).toMatchObject({ pull: 1 });
     });
 
-    it("counts the claims that were never settled, until a job that was put off is added again", async () => {
+    it("counts the leases that were never settled, until a job that was put off is added again", async () => {
       const place = await storage(kind, 1000);
       const crashed = await place.open();
       await crashed.add(job(1));
-      expect((await crashed.claim(1))?.crashes).toBe(0);
+      expect((await crashed.lease(1))?.crashes).toBe(0);
       await crashed.close();
 
-      const store = await place.open();
-      const next = () => eventually(async () => (await store.claim(1)) ?? Promise.reject());
+      const queue = await place.open();
+      const next = () => eventually(async () => (await queue.lease(1)) ?? Promise.reject());
       await (await next()).release();
       await (await next()).postpone(Date.now(), job(1));
-      const claim = await next();
-      expect(claim.crashes).toBe(1);
-      await claim.postpone(Date.now() + HOUR, job(1));
-      await store.add(job(1));
+      const lease = await next();
+      expect(lease.crashes).toBe(1);
+      await lease.postpone(Date.now() + HOUR, job(1));
+      await queue.add(job(1));
       expect((await next()).crashes).toBe(0);
     });
 
     it("tells when the longest-waiting job was requested", async () => {
-      const store = await open();
-      expect((await store.depth()).oldestRequestedAt).toBe(Infinity);
-      for (const pull of [1, 2, 3]) await store.add(job(pull, 1, { requestedAt: pull * 1000 }));
-      await store.claim(1);
-      expect((await store.depth()).oldestRequestedAt).toBe(2000);
+      const queue = await open();
+      expect((await queue.depth()).oldestRequestedAt).toBe(Infinity);
+      for (const pull of [1, 2, 3]) await queue.add(job(pull, 1, { requestedAt: pull * 1000 }));
+      await queue.lease(1);
+      expect((await queue.depth()).oldestRequestedAt).toBe(2000);
     });
 
     it("keeps jobs, writes, pauses and notes over a restart", async () => {
@@ -144,7 +144,7 @@ function contract(kind: "sqlite" | "redis") {
       await place.redis?.restart();
 
       const after = await place.open();
-      expect((await after.claim(1))?.stored).toMatchObject({ pull: 1 });
+      expect((await after.lease(1))?.stored).toMatchObject({ pull: 1 });
       expect(await after.ledger.countWrites(1, 0)).toBe(1);
       expect(await after.ledger.readyAt(2, [])).toBe(until);
       expect(await after.readNote("name")).toBe("text");
@@ -169,78 +169,78 @@ function contract(kind: "sqlite" | "redis") {
 
   describe("its dispatcher", () => {
     it("counts failures, and tries until the job succeeds", async () => {
-      const store = await open();
+      const queue = await open();
       const seen: number[] = [];
-      dispatch(store, async ({ job }) => {
+      dispatch(queue, async ({ job }) => {
         if (seen.push(job.failures) < 4) throw new Error("502");
       });
-      await store.add(job(1));
-      await emptied(store);
+      await queue.add(job(1));
+      await emptied(queue);
       expect(seen).toEqual([0, 1, 2, 3]);
     });
 
     it("waits out a rate limit, and counts no failure", async () => {
-      const store = await open();
+      const queue = await open();
       const runs: { at: number; failures: number }[] = [];
       let until = 0;
-      dispatch(store, async ({ job }) => {
+      dispatch(queue, async ({ job }) => {
         if (runs.push({ at: Date.now(), failures: job.failures }) > 1) return;
         until = Date.now() + 200;
         throw new RateLimitError(until);
       });
-      await store.add(job(1));
-      await emptied(store);
+      await queue.add(job(1));
+      await emptied(queue);
       expect(runs.map(({ failures }) => failures)).toEqual([0, 0]);
       expect(runs[1]?.at).toBeGreaterThanOrEqual(until);
     });
 
     it("lets one installation use most slots, and keeps the last for others", async () => {
-      const store = await open();
+      const queue = await open();
       const stuck = gate();
       const started: number[] = [];
-      dispatch(store, async ({ job }) => {
+      dispatch(queue, async ({ job }) => {
         started.push(job.installation);
         if (job.installation < 3) await stuck.opened;
       });
-      await Promise.all(range(50).map((pull) => store.add(job(pull, 1))));
+      await Promise.all(range(50).map((pull) => queue.add(job(pull, 1))));
       await eventually(() => expect(started).toHaveLength(18));
-      await Promise.all(range(50).map((pull) => store.add(job(pull, 2))));
-      await Promise.all(range(5).map((pull) => store.add(job(pull, 3))));
+      await Promise.all(range(50).map((pull) => queue.add(job(pull, 2))));
+      await Promise.all(range(5).map((pull) => queue.add(job(pull, 3))));
 
       await eventually(() => expect(started.filter((id) => id === 3)).toHaveLength(5));
       expect(started).toHaveLength(18 + 1 + 5);
       stuck.open();
-      await emptied(store);
+      await emptied(queue);
       expect(started).toHaveLength(105);
     });
 
     it("gives installations turns", async () => {
-      const store = await open();
-      for (const id of [1, 2]) for (const pull of range(4)) await store.add(job(pull, id));
+      const queue = await open();
+      for (const id of [1, 2]) for (const pull of range(4)) await queue.add(job(pull, id));
       const order: number[] = [];
-      dispatch(store, async ({ job }) => order.push(job.installation), { concurrency: 1 });
-      await emptied(store);
+      dispatch(queue, async ({ job }) => order.push(job.installation), { concurrency: 1 });
+      await emptied(queue);
       expect(order.join("")).toMatch(/^(12121212|21212121)$/);
     });
 
     it("starts no job of an installation that is paused or short of writes, but those of others", async () => {
-      const store = await open();
-      await store.ledger.pause(1, Date.now() + HOUR);
-      for (const _ of range(5)) await store.ledger.spend(2, []);
-      for (const _ of range(4)) await store.ledger.spend(3, []);
-      for (const id of [1, 2, 3]) await store.add(job(1, id));
+      const queue = await open();
+      await queue.ledger.pause(1, Date.now() + HOUR);
+      for (const _ of range(5)) await queue.ledger.spend(2, []);
+      for (const _ of range(4)) await queue.ledger.spend(3, []);
+      for (const id of [1, 2, 3]) await queue.add(job(1, id));
       const started: number[] = [];
       const limits = [{ name: "hour", ms: HOUR, writes: 10 }];
-      dispatch(store, async ({ job }) => started.push(job.installation), { limits });
+      dispatch(queue, async ({ job }) => started.push(job.installation), { limits });
 
       await eventually(() => expect(started).toEqual([3]));
-      await store.add(job(1, 4));
+      await queue.add(job(1, 4));
       await eventually(() => expect(started).toEqual([3, 4]));
     });
 
     it("runs each of many jobs once, in order, under a small budget", async () => {
-      const store = await open();
-      for (const pull of range(100)) await store.add(job(pull));
+      const queue = await open();
+      for (const pull of range(100)) await queue.add(job(pull));
       const started: number[] = [];
       const limits = [{ name: "short", ms: 50, writes: 14 }];
       const start = Date.now();
@@ -248,16 +248,16 @@ function contract(kind: "sqlite" | "redis") {
         started.push(run.job.pull);
         for (const _ of range(6)) await run.permit("write");
       }
-      dispatch(store, work, { limits });
-      await emptied(store);
+      dispatch(queue, work, { limits });
+      await emptied(queue);
       expect(started).toEqual(range(100));
-      expect(await store.ledger.countWrites(1, 0)).toBe(600);
+      expect(await queue.ledger.countWrites(1, 0)).toBe(600);
       expect(Date.now() - start).toBeGreaterThanOrEqual(Math.floor(599 / 14) * 50);
     });
 
     it("starts only the jobs that the budget can see through", async () => {
-      const store = await open();
-      for (const pull of range(30)) await store.add(job(pull));
+      const queue = await open();
+      for (const pull of range(30)) await queue.add(job(pull));
       const ends: string[] = [];
       async function work(run: Run) {
         ends.push("started");
@@ -265,26 +265,26 @@ function contract(kind: "sqlite" | "redis") {
         for (const _ of range(6)) await run.permit("write");
         ends.push("finished");
       }
-      dispatch(store, work, { limits: [{ name: "hour", ms: HOUR, writes: 20 }] });
+      dispatch(queue, work, { limits: [{ name: "hour", ms: HOUR, writes: 20 }] });
       await eventually(() => expect(ends.filter((end) => end === "finished")).toHaveLength(3));
-      await eventually(async () => expect((await store.depth()).running).toBe(0));
+      await eventually(async () => expect((await queue.depth()).running).toBe(0));
       expect(ends).toHaveLength(6);
     });
 
     it("lets running jobs end when it stops, and starts no more", async () => {
-      const store = await open();
-      for (const pull of [1, 2]) await store.add(job(pull));
+      const queue = await open();
+      for (const pull of [1, 2]) await queue.add(job(pull));
       const [running, finish] = [gate(), gate()];
       function work() {
         running.open();
         return finish.opened;
       }
-      const dispatcher = dispatch(store, work, { concurrency: 1 });
+      const dispatcher = dispatch(queue, work, { concurrency: 1 });
       await running.opened;
       const stopped = dispatcher.stop(60_000);
       finish.open();
       await stopped;
-      expect(await store.depth()).toMatchObject({ waiting: 1, running: 0 });
+      expect(await queue.depth()).toMatchObject({ waiting: 1, running: 0 });
     });
 
     it("keeps a job that outlasts the stop, and permits it nothing more", async () => {
@@ -295,7 +295,7 @@ function contract(kind: "sqlite" | "redis") {
       const dispatcher = dispatch(before, (run) => new Promise(() => runs.push(run)));
       await eventually(() => expect(runs).toHaveLength(1));
       await dispatcher.stop(1);
-      await expect(runs[0]?.permit("write")).rejects.toThrow(ClaimLostError);
+      await expect(runs[0]?.permit("write")).rejects.toThrow(LeaseLostError);
       await before.close();
 
       dispatch(await place.open(), async (run) => runs.push(run));
@@ -303,22 +303,22 @@ function contract(kind: "sqlite" | "redis") {
     });
 
     it("permits nothing to a run that has ended", async () => {
-      const store = await open();
+      const queue = await open();
       const runs: Run[] = [];
-      dispatch(store, async (run) => runs.push(run));
-      await store.add(job(1));
-      await emptied(store);
-      await expect(runs[0]?.permit("write")).rejects.toThrow(ClaimLostError);
+      dispatch(queue, async (run) => runs.push(run));
+      await queue.add(job(1));
+      await emptied(queue);
+      await expect(runs[0]?.permit("write")).rejects.toThrow(LeaseLostError);
     });
 
     it("keeps a job in a newer format for the release that can read it", async () => {
-      const store = await open();
-      await store.add({ ...job(1), version: 3 as 2 });
-      await store.add(job(2));
+      const queue = await open();
+      await queue.add({ ...job(1), version: 3 as 2 });
+      await queue.add(job(2));
       const pulls: number[] = [];
-      dispatch(store, async ({ job }) => pulls.push(job.pull));
+      dispatch(queue, async ({ job }) => pulls.push(job.pull));
       await eventually(async () =>
-        expect(await store.depth()).toMatchObject({ waiting: 0, running: 0, postponed: 1 }),
+        expect(await queue.depth()).toMatchObject({ waiting: 0, running: 0, postponed: 1 }),
       );
       expect(pulls).toEqual([2]);
     });

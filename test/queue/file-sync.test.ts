@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, it, vi } from "vitest";
 import { FileSync } from "../../src/queue/file-sync.js";
-import { SqliteStore } from "../../src/queue/sqlite-store.js";
+import { SqliteQueue } from "../../src/queue/sqlite-queue.js";
 import { job, temporaryFolder } from "./support.js";
 
 vi.mock("node:fs", async (original) => ({ ...(await original<object>()), fdatasync: vi.fn() }));
@@ -32,7 +32,7 @@ it("lets late callers wait for the next fsync, which they share", async () => {
 
 it("keeps a job from counting as stored when the disk fails", async () => {
   vi.mocked(fdatasync).mockImplementation((_, finish) => finish(new Error("EIO")));
-  const store = new SqliteStore(temporaryFolder(), "owner");
-  await expect(store.add(job(1))).rejects.toThrow("EIO");
-  await store.close();
+  const queue = new SqliteQueue(temporaryFolder(), "owner");
+  await expect(queue.add(job(1))).rejects.toThrow("EIO");
+  await queue.close();
 });

@@ -1,10 +1,10 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { InstallationError } from "../../src/github/errors.js";
 import {
+  fateAfter,
+  fateAfterCrashes,
   isLastTry,
   DEFAULT_RETRY_POLICY as policy,
-  verdictOn,
-  verdictOnCrashes,
 } from "../../src/queue/retry.js";
 import { job } from "./support.js";
 
@@ -22,11 +22,11 @@ it.each([
   [10, 900],
   [2000, 900],
 ])("after %i failures, pauses for up to %i s", (failures, seconds) => {
-  const verdict = verdictOn(new Error(), job(1, 1, { failures }), policy);
-  if (verdict.kind !== "failed") return expect.unreachable();
-  expect(verdict.job.failures).toBe(failures + 1);
-  expect(verdict.dueAt - NOW).toBeGreaterThanOrEqual(seconds * 750);
-  expect(verdict.dueAt - NOW).toBeLessThanOrEqual(seconds * 1000);
+  const fate = fateAfter(new Error(), job(1, 1, { failures }), policy);
+  if (fate.kind !== "failed") return expect.unreachable();
+  expect(fate.job.failures).toBe(failures + 1);
+  expect(fate.dueAt - NOW).toBeGreaterThanOrEqual(seconds * 750);
+  expect(fate.dueAt - NOW).toBeLessThanOrEqual(seconds * 1000);
 });
 
 it("asks for an explanation from the twelfth attempt on", () => {
@@ -44,11 +44,11 @@ it.each([
   ["the first failure after a month switched off", new Error(), 31, 0, "failed"],
 ])("judges %s", (_, error, days, failures, kind) => {
   const old = job(1, 1, { failures, requestedAt: NOW - days * DAY });
-  expect(verdictOn(error, old, policy).kind).toBe(kind);
+  expect(fateAfter(error, old, policy).kind).toBe(kind);
 });
 
 it("excuses two crashes, then pauses once for each, ever longer, and uses up no attempt", () => {
-  expect([0, 1, 2].map((crashes) => verdictOnCrashes(crashes, job(1), policy))).toEqual([
+  expect([0, 1, 2].map((crashes) => fateAfterCrashes(crashes, job(1), policy))).toEqual([
     undefined,
     undefined,
     undefined,
@@ -58,12 +58,12 @@ it("excuses two crashes, then pauses once for each, ever longer, and uses up no 
     [4, 16],
     [12, 4 ** 10],
   ]) {
-    const verdict = verdictOnCrashes(crashes, job(1), policy);
-    expect(verdict).toMatchObject({ kind: "crashed", job: { failures: 0 } });
-    expect(verdict.dueAt - NOW).toBeGreaterThanOrEqual(seconds * 750);
-    expect(verdict.dueAt - NOW).toBeLessThanOrEqual(seconds * 1000);
-    expect(verdictOnCrashes(crashes, verdict.job, policy)).toBeUndefined();
-    expect(verdictOnCrashes(crashes + 1, verdict.job, policy)).toBeDefined();
+    const fate = fateAfterCrashes(crashes, job(1), policy);
+    expect(fate).toMatchObject({ kind: "crashed", job: { failures: 0 } });
+    expect(fate.dueAt - NOW).toBeGreaterThanOrEqual(seconds * 750);
+    expect(fate.dueAt - NOW).toBeLessThanOrEqual(seconds * 1000);
+    expect(fateAfterCrashes(crashes, fate.job, policy)).toBeUndefined();
+    expect(fateAfterCrashes(crashes + 1, fate.job, policy)).toBeDefined();
   }
-  expect(verdictOnCrashes(13, job(1), policy)).toMatchObject({ kind: "dropped" });
+  expect(fateAfterCrashes(13, job(1), policy)).toMatchObject({ kind: "dropped" });
 });

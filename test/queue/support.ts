@@ -6,10 +6,10 @@ import { onTestFinished, vi } from "vitest";
 import { Budget, type WriteLimit } from "../../src/queue/budget.js";
 import { Dispatcher } from "../../src/queue/dispatcher.js";
 import { type Job, newJob } from "../../src/queue/job.js";
-import { openStore } from "../../src/queue/open-store.js";
-import { DEFAULT_RETRY_POLICY, verdictOn } from "../../src/queue/retry.js";
+import { openQueue } from "../../src/queue/open-queue.js";
+import type { JobQueue } from "../../src/queue/queue.js";
+import { DEFAULT_RETRY_POLICY, fateAfter } from "../../src/queue/retry.js";
 import type { Run } from "../../src/queue/run.js";
-import type { Store } from "../../src/queue/store.js";
 import { startRedis } from "../support/redis.js";
 
 export const silent = pino({ level: "silent" });
@@ -41,29 +41,29 @@ export async function storage(kind: "sqlite" | "redis", lockMs?: number) {
   return {
     redis,
     async open() {
-      const store = await openStore(place, silent, lockMs);
-      onTestFinished(() => store.close());
-      return store;
+      const queue = await openQueue(place, silent, lockMs);
+      onTestFinished(() => queue.close());
+      return queue;
     },
   };
 }
 
-/** Runs the store's jobs with `work`, which ends a job by returning and puts it off by throwing. */
+/** Runs the queue's jobs with `work`, which ends a job by returning and puts it off by throwing. */
 export function dispatch(
-  store: Store,
+  queue: JobQueue,
   work: (run: Run) => Promise<unknown>,
   { concurrency = 20, limits = [] as WriteLimit[], firstPauseMs = 5 } = {},
 ) {
   const policy = { ...DEFAULT_RETRY_POLICY, firstPauseMs };
   const dispatcher = new Dispatcher({
-    store,
-    budget: new Budget(store.ledger, limits),
+    queue,
+    budget: new Budget(queue.ledger, limits),
     concurrency,
     log: silent,
     handler: (run) =>
       work(run).then(
         () => ({ kind: "done" }),
-        (error) => verdictOn(error, run.job, policy),
+        (error) => fateAfter(error, run.job, policy),
       ),
   });
   dispatcher.start();
@@ -75,9 +75,9 @@ export function eventually<T>(check: () => T | Promise<T>) {
   return vi.waitFor(check, { timeout: 60_000, interval: 10 });
 }
 
-export function emptied(store: Store) {
+export function emptied(queue: JobQueue) {
   return eventually(async () => {
-    const { waiting, running, postponed } = await store.depth();
+    const { waiting, running, postponed } = await queue.depth();
     if (waiting + running + postponed > 0) throw new Error("The queue still has jobs");
   });
 }

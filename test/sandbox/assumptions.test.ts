@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { ASSUMPTIONS, type Assumption } from "../../src/sandbox/index.js";
+import { ASSUMPTIONS, type Assumption } from "../../src/tools/sandbox/index.js";
 import { at, git, setup } from "./setup.js";
 
 it("breaks each assumption, and no other", async () => {

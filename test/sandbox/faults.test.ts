@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { rateLimited } from "../../src/sandbox/index.js";
+import { rateLimited } from "../../src/tools/sandbox/index.js";
 import { at, refusal, setup } from "./setup.js";
 
 it.each([

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { isValidRefName } from "../../src/sandbox/git/refs.js";
+import { isValidRefName } from "../../src/tools/sandbox/git/refs.js";
 import { at, clone, git, refusal, setup } from "./setup.js";
 
 const file = (path: string, content = "x") =>

@@ -1,6 +1,6 @@
 import * as graphql from "graphql";
 import { expect, it } from "vitest";
-import { schema } from "../../src/sandbox/graphql/schema.js";
+import { schema } from "../../src/tools/sandbox/graphql/schema.js";
 import { githubSchema } from "../support/schemas/graphql.js";
 import { git, refusal, setup } from "./setup.js";
 

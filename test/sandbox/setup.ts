@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Octokit } from "@octokit/rest";
 import { expect, onTestFinished } from "vitest";
-import { Sandbox, type SandboxOptions } from "../../src/sandbox/index.js";
+import { Sandbox, type SandboxOptions } from "../../src/tools/sandbox/index.js";
 import { watchSchemas } from "../support/schemas.js";
 
 export const at = { owner: "acme", repo: "widget" };

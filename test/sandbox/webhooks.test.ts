@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { createNodeMiddleware, Webhooks } from "@octokit/webhooks";
 import { expect, it, onTestFinished } from "vitest";
-import type { SandboxOptions } from "../../src/sandbox/index.js";
+import type { SandboxOptions } from "../../src/tools/sandbox/index.js";
 import { at, jwt, setup } from "./setup.js";
 
 async function withReceiver(options?: SandboxOptions) {

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { pino } from "pino";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { parseEnvironment, startServer } from "../../src/app/index.js";
-import { Sandbox } from "../../src/sandbox/index.js";
 import { readMarker } from "../../src/state/marker.js";
 import { STATUS_MARKER } from "../../src/state/status.js";
+import { Sandbox } from "../../src/tools/sandbox/index.js";
 import { watchSchemas } from "./schemas.js";
 
 export const BOT = "backporter[bot]";

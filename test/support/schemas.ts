@@ -1,4 +1,4 @@
-import type { Sandbox } from "../../src/sandbox/index.js";
+import type { Sandbox } from "../../src/tools/sandbox/index.js";
 import { checkGraphql } from "./schemas/graphql.js";
 import { checkRest } from "./schemas/rest.js";
 import { checkWebhook } from "./schemas/webhooks.js";

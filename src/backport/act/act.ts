@@ -1,9 +1,9 @@
 import { updatePull } from "../../github/pulls.js";
 import { type BackportOutcome, NO_CAUSE, type Outcome, withCause } from "../../state/outcome.js";
-import { cleanUpAfter } from "../cleanup.js";
+import { cleanUpAfter } from "../common/cleanup.js";
 import { leavesOut, mustNotAutoMerge, type Step } from "../decide.js";
 import type { Backport } from "../evidence/backports.js";
-import type { Result, Target } from "../target.js";
+import type { Result, Target } from "../facts/target.js";
 import { attempt } from "./attempt.js";
 import { disarm } from "./disarm.js";
 import { finishBackport } from "./finish.js";

@@ -1,11 +1,11 @@
 import type { PullSummary } from "../../github/pull-summary.js";
 import { disableAutoMerge } from "../../github/pulls.js";
 import type { Source } from "../../github/sources.js";
-import { unlessRefused } from "../best-effort.js";
-import { isOwn } from "../bot.js";
+import { warnOfRevert } from "../comment/replies.js";
+import { unlessRefused } from "../common/best-effort.js";
+import { isOwn } from "../common/bot.js";
+import type { Pass } from "../common/pass.js";
 import { factsOf } from "../evidence/claims.js";
-import type { Pass } from "../pass.js";
-import { warnOfRevert } from "../reporting/replies.js";
 
 /** An auto-merge that a person turned on is that person's decision. */
 export function isArmedByBot({ bot }: Pass, { autoMergeBy }: PullSummary): boolean {

@@ -9,8 +9,8 @@ import { DRAFT_LABEL } from "../../report/checks.js";
 import { clip } from "../../report/markdown.js";
 import type { BackportFacts } from "../../state/backport.js";
 import type { BackportOutcome, Cause } from "../../state/outcome.js";
-import type { Pass } from "../pass.js";
-import { wakeBy } from "../wake.js";
+import type { Pass } from "../common/pass.js";
+import { wakeBy } from "../events/wake.js";
 
 export interface OpenBackport extends PullHandle {
   head: Sha;

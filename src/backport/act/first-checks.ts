@@ -4,12 +4,12 @@ import { diffTrees } from "../../merge/trees.js";
 import { draftResult } from "../../report/checks.js";
 import { reviewResult } from "../../report/review.js";
 import type { BackportFacts } from "../../state/backport.js";
+import { showDraftCheck } from "../checks/draft.js";
+import { compareWithPick, showReview } from "../checks/review.js";
+import { wakeBy } from "../events/wake.js";
+import { watchAsBackport } from "../events/watches.js";
+import type { Target } from "../facts/target.js";
 import type { Landed } from "../pick/landed.js";
-import { showDraftCheck } from "../reporting/draft-check.js";
-import { compareWithPick, showReview } from "../reporting/review-check.js";
-import type { Target } from "../target.js";
-import { wakeBy } from "../wake.js";
-import { watchAsBackport } from "../watches.js";
 
 /** A backport that this pass has just published. */
 export interface Published {

@@ -5,7 +5,7 @@ import { type Commit, subjectOf, withoutPullNumber } from "../../merge/commit.js
 import { originsOf } from "../../merge/message.js";
 import type { Sha } from "../../merge/objects.js";
 import type { Outcome } from "../../state/outcome.js";
-import { orNothing } from "../best-effort.js";
+import { orNothing } from "../common/best-effort.js";
 import { planPick } from "../pick/plan.js";
 import type { Backport } from "./backports.js";
 import type { Objects } from "./undone.js";

@@ -5,7 +5,7 @@ import type { Repository } from "../../github/repository.js";
 import type { Source } from "../../github/sources.js";
 import { BACKPORT_MARKER, type BackportFacts } from "../../state/backport.js";
 import { readMarker } from "../../state/marker.js";
-import { type Bot, isOwn } from "../bot.js";
+import { type Bot, isOwn } from "../common/bot.js";
 
 export interface ClaimContext {
   repo: Pick<Repository, "url" | "owner" | "name">;

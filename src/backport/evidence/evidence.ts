@@ -8,9 +8,9 @@ import { type Commit, inverse, subjectOf } from "../../merge/commit.js";
 import type { Sha } from "../../merge/objects.js";
 import { overlap } from "../../merge/overlap.js";
 import type { Outcome } from "../../state/outcome.js";
-import { orNothing } from "../best-effort.js";
-import { backportBranch } from "../naming.js";
+import { orNothing } from "../common/best-effort.js";
 import { findLanded, type Landed } from "../pick/landed.js";
+import { backportBranch } from "../pick/naming.js";
 import {
   type Backport,
   CORRESPONDS,

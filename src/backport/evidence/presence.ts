@@ -7,7 +7,7 @@ import type { Sha } from "../../merge/objects.js";
 import { overlap } from "../../merge/overlap.js";
 import { isLaterWork } from "../../merge/undo.js";
 import { hasGap } from "../../state/status.js";
-import { orNothing } from "../best-effort.js";
+import { orNothing } from "../common/best-effort.js";
 import { planPick } from "../pick/plan.js";
 import { type Backport, CORRESPONDS } from "./backports.js";
 import { type Carrier, findCarriers, MAX_CARRIERS, type Sought } from "./carriers.js";

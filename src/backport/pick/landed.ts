@@ -9,7 +9,7 @@ import { type Landing, readPullCommits } from "../../github/landing.js";
 import type { Repository } from "../../github/repository.js";
 import type { Commit } from "../../merge/commit.js";
 import type { RefusalReason } from "../../state/outcome.js";
-import { BACKPORT_LIMITS } from "../limits.js";
+import { BACKPORT_LIMITS } from "../common/limits.js";
 import { findRebasedCommits } from "./rebased.js";
 
 /** What a pull request put on its base. */

@@ -3,7 +3,7 @@ import type { NewCommit } from "../../github/publish.js";
 import type { CleanPick, Picked } from "../../merge/cherry-pick.js";
 import type { Person } from "../../merge/commit.js";
 import { originLine, trailer, withTrailers } from "../../merge/message.js";
-import { notationOf } from "../bot.js";
+import { notationOf } from "../common/bot.js";
 
 export interface CommitStyle {
   /** With `verified` GitHub signs the commit, which it does only where nobody is named. */

@@ -6,8 +6,8 @@ import type { Commit } from "../../merge/commit.js";
 import { LimitExceeded } from "../../merge/limits.js";
 import type { Sha } from "../../merge/objects.js";
 import type { Store } from "../../merge/store.js";
-import { allEnded } from "../best-effort.js";
-import { BACKPORT_LIMITS } from "../limits.js";
+import { allEnded } from "../common/best-effort.js";
+import { BACKPORT_LIMITS } from "../common/limits.js";
 import type { Landed } from "./landed.js";
 
 export type Plan =

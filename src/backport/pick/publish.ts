@@ -13,9 +13,9 @@ import type { Sha } from "../../merge/objects.js";
 import type { Store } from "../../merge/store.js";
 import { entryAt } from "../../merge/trees.js";
 import { type Refusal, refusal } from "../../state/outcome.js";
-import { removeBranch } from "../cleanup.js";
-import { branchRefusal, refusalAt } from "../refusals.js";
+import { removeBranch } from "../common/cleanup.js";
 import { type CommitStyle, signerOf, toNewCommits } from "./new-commits.js";
+import { branchRefusal, refusalAt } from "./refusals.js";
 
 /** A pick, and where it goes. */
 export interface Publication {

@@ -13,11 +13,11 @@ import { canWrite } from "../../github/issues.js";
 import type { Actor } from "../../github/shapes.js";
 import type { Pull } from "../../github/source-pull.js";
 import type { TriggerVerdict } from "../../state/records.js";
-import { isOwn } from "../bot.js";
-import type { Pass } from "../pass.js";
-import { repliesIn } from "../reporting/replied.js";
+import { isOwn } from "../common/bot.js";
+import { repliesIn } from "../common/own-comments.js";
+import type { Pass } from "../common/pass.js";
 import { checkPaths } from "./paths.js";
-import { DESCRIPTION, type Witness } from "./witness.js";
+import { DESCRIPTION, type Witness } from "./seen.js";
 
 export interface CommandComment {
   /** Changes when the comment is edited, which counts as asking again. */

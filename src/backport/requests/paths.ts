@@ -8,11 +8,11 @@ import { readSources } from "../../github/sources.js";
 import { filesOf } from "../../merge/overlap.js";
 import { withStore } from "../../merge/store.js";
 import { clip } from "../../report/markdown.js";
-import { orNothing } from "../best-effort.js";
-import type { Pass } from "../pass.js";
+import { readStatus } from "../comment/status-comment.js";
+import { orNothing } from "../common/best-effort.js";
+import type { Pass } from "../common/pass.js";
 import { findLandedWith } from "../pick/included.js";
 import { commitsOf } from "../pick/plan.js";
-import { readStatus } from "../reporting/status-comment.js";
 
 const MAX_SHOWN = 200;
 

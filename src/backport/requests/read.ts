@@ -2,13 +2,13 @@ import { closedGate, isRequiredLabel } from "../../config/gates.js";
 import { type BranchList, listBranches } from "../../github/branches.js";
 import { canWrite } from "../../github/issues.js";
 import type { Status } from "../../state/status.js";
+import { answerCommands } from "../comment/replies.js";
+import type { Pass } from "../common/pass.js";
 import { ownOpenBackports } from "../evidence/claims.js";
-import type { Pass } from "../pass.js";
-import { answerCommands } from "../reporting/replies.js";
 import { readCommands } from "./commands.js";
 import { matchBranches, namesOf, type Request, toRequests } from "./requests.js";
+import { DESCRIPTION, readWitness, type Witness } from "./seen.js";
 import { asksForAll, expandAll, type Trigger, triggersOf } from "./triggers.js";
-import { DESCRIPTION, readWitness, type Witness } from "./witness.js";
 
 export interface Wanted extends Pick<Status, "accepted" | "unlisted"> {
   requests: Request[];

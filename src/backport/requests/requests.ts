@@ -5,7 +5,7 @@ import type { Config } from "../../config/schema.js";
 import { type BranchList, listBranches } from "../../github/branches.js";
 import type { Repository } from "../../github/repository.js";
 import { type Outcome, refusal } from "../../state/outcome.js";
-import { BACKPORT_LIMITS } from "../limits.js";
+import { BACKPORT_LIMITS } from "../common/limits.js";
 import { NO_OPTIONS, type Options, type Trigger } from "./triggers.js";
 
 /** All that is wanted for one target. */

@@ -15,7 +15,7 @@ import { clip } from "../../report/markdown.js";
 import { BACKPORT_MARKER } from "../../state/backport.js";
 import { hasMarker } from "../../state/marker.js";
 import type { Row } from "../../state/status.js";
-import { BACKPORT_LIMITS } from "../limits.js";
+import { BACKPORT_LIMITS } from "../common/limits.js";
 import type { CommandComment } from "./commands.js";
 
 export type Options = Omit<BackportCommand, "kind" | "targets">;

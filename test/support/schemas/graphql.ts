@@ -6,7 +6,7 @@ import {
   parse,
   validate,
 } from "graphql";
-import type { Exchange } from "../../../src/sandbox/index.js";
+import type { Exchange } from "../../../src/tools/sandbox/index.js";
 import { lazy, readPublished } from "./description.js";
 
 export const githubSchema = lazy(() =>

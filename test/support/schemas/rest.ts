@@ -1,4 +1,4 @@
-import type { Exchange, IncomingRequest } from "../../../src/sandbox/index.js";
+import type { Exchange, IncomingRequest } from "../../../src/tools/sandbox/index.js";
 import { Description, lazy, mergePatch, readPublished, type Schema } from "./description.js";
 
 const JSON_SCHEMA = ["content", "application/json", "schema"];

@@ -1,4 +1,4 @@
-import type { WebhookEvent } from "../../../src/sandbox/index.js";
+import type { WebhookEvent } from "../../../src/tools/sandbox/index.js";
 import { Description, lazy, readPublished, type Schema } from "./description.js";
 
 const document = lazy(() =>

@@ -1,0 +1,73 @@
+import { TOO_COMPLEX } from "../../config/commands.js";
+import { addComment, react } from "../../github/issues.js";
+import type { PullSummary } from "../../github/pull-summary.js";
+import { readPull } from "../../github/source-pull.js";
+import type { Sha } from "../../merge/objects.js";
+import {
+  closedReply,
+  helpReply,
+  malformedReply,
+  noTargetReply,
+  refusalReply,
+  revertWarning,
+} from "../../report/replies.js";
+import { unlessRefused } from "../common/best-effort.js";
+import { repliesIn } from "../common/own-comments.js";
+import type { Pass } from "../common/pass.js";
+import type { CommandComment, CommandReading } from "../requests/commands.js";
+import { DESCRIPTION, type Witness } from "../requests/seen.js";
+
+/** Reacts to each new command that will be carried out, and replies to the others, once each. */
+export async function answerCommands(
+  pass: Pass,
+  { allowed, refused }: CommandReading,
+  { witness, hasTargets }: { witness: Witness; hasTargets: boolean },
+): Promise<void> {
+  const { repo, pull, bot } = pass;
+  for (const { id, comment } of refused) {
+    await unlessRefused(pass, addComment(repo, pull.number, refusalReply(id, comment.author)));
+  }
+  const repliedTo = new Set(repliesIn(bot, pull.comments).map(({ to }) => to));
+  // Each edit of the description's prose would otherwise draw the same reply.
+  const isToldOfDescription = [...repliedTo].some((to) => to.startsWith(`${DESCRIPTION}.`));
+  const fresh = allowed
+    .filter(({ id }) => !witness.isAccepted(id) && !repliedTo.has(id))
+    .filter(({ comment }) => comment.id !== DESCRIPTION || !isToldOfDescription);
+  // Of many comments that could not be read, the last gets the reply for all.
+  const unread = fresh.filter(({ commands }) => commands.includes(TOO_COMPLEX)).slice(0, -1);
+  for (const one of fresh.filter((command) => !unread.includes(command))) {
+    const text = replyTo(one, pull.state === "closed", hasTargets || one.comment.isAcknowledged);
+    if (text) await unlessRefused(pass, addComment(repo, pull.number, text));
+    else if (!one.comment.isAcknowledged) await acknowledge(pass, one);
+  }
+}
+
+/** A reaction is not worth a retry that would hold the backport up. */
+function acknowledge(pass: Pass, { comment }: CommandComment): Promise<void> {
+  return unlessRefused({ ...pass, lastTry: true }, react(pass.repo, comment.id));
+}
+
+/** Tells the reviewers of an open backport that its source was reverted, once. */
+export async function warnOfRevert(
+  pass: Pass,
+  backport: number,
+  revert: Sha,
+  source: PullSummary,
+): Promise<void> {
+  const { repo, bot } = pass;
+  const comments = (await readPull(repo, repo.id, backport))?.pull.comments;
+  if (!comments || repliesIn(bot, comments).some(({ to }) => to === revert)) return;
+  await unlessRefused(pass, addComment(repo, backport, revertWarning(revert, source)));
+}
+
+function replyTo(
+  { id, commands }: CommandComment,
+  isClosed: boolean,
+  hasTargets: boolean,
+): string | undefined {
+  const malformed = commands.find((command) => command.kind === "malformed");
+  if (malformed) return malformedReply(id, malformed.problem);
+  if (commands.some(({ kind }) => kind === "help")) return helpReply(id);
+  if (isClosed) return closedReply(id);
+  return hasTargets ? undefined : noTargetReply(id);
+}

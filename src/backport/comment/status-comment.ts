@@ -1,0 +1,82 @@
+import { isDeepStrictEqual } from "node:util";
+import { keepCheck } from "../../github/checks.js";
+import type { Comment } from "../../github/conversation.js";
+import { isRejection, TransientError } from "../../github/errors.js";
+import { addComment, deleteComment, editComment, hasComment } from "../../github/issues.js";
+import { CHECK_NAMES, lockedResult } from "../../report/checks.js";
+import { renderComment } from "../../report/comment.js";
+import { mentions, type Notice, noticeReply } from "../../report/replies.js";
+import { hasMarker, readMarker } from "../../state/marker.js";
+import { EMPTY_STATUS, STATUS_MARKER, type StatusComment } from "../../state/status.js";
+import { unlessRefused } from "../common/best-effort.js";
+import { type Bot, isOwn } from "../common/bot.js";
+import { repliesIn } from "../common/own-comments.js";
+import type { Pass } from "../common/pass.js";
+
+type Written = Pick<Comment, "id" | "body" | "author">;
+
+/** What the bot last reported. Markers count only in its own comments. */
+export function readStatus(bot: Partial<Bot>, comments: Written[]): StatusComment {
+  const [comment] = statusComments(bot, comments);
+  return (
+    (comment && readMarker(STATUS_MARKER, comment.body)) ?? { status: EMPTY_STATUS, excerpts: [] }
+  );
+}
+
+/** Keeps the one comment up to date, and writes nothing when it is. */
+export async function writeStatus(
+  pass: Pass,
+  fresh: StatusComment,
+  notice?: Notice,
+): Promise<void> {
+  const { status } = fresh;
+  const { repo, pull, bot } = pass;
+  const [comment, ...doubles] = statusComments(bot, pull.comments);
+  // A comment can land after its request timed out, and after the next pass looked for it.
+  for (const { id } of doubles) await unlessRefused(pass, deleteComment(repo, id));
+
+  if (!comment && status.rows.length === 0 && status.problems.length === 0) return;
+  if (comment && isSameAsStored(status, readMarker(STATUS_MARKER, comment.body)?.status)) return;
+  const body = renderComment(fresh, repo.url, !comment && notice ? `cc ${mentions(notice)}` : "");
+  const written = pass.records.statusComments(pull.number);
+  const recorded = comment ? undefined : (await written.read()).get("status");
+  try {
+    const id = recorded && (await hasComment(repo, recorded)) ? recorded : comment?.id;
+    // Before the edit, after which the problem is no longer new to a pass that has to start again.
+    if (comment && notice && !repliesIn(bot, pull.comments).some(({ to }) => to === notice.id)) {
+      const url = `${repo.url}/pull/${pull.number}#issuecomment-${comment.id}`;
+      await unlessRefused(pass, addComment(repo, pull.number, noticeReply(notice, url)));
+    }
+    if (id) await editComment(repo, id, body);
+    else await written.write([["status", await addComment(repo, pull.number, body)]]);
+  } catch (error) {
+    if (isRejection(error, 404)) throw new TransientError("The comment was deleted meanwhile");
+    if (isRejection(error, /locked/i)) return reportInCheck(pass, body);
+    if (!isRejection(error, /archived/i)) throw error;
+    pass.log.warn({}, "The repository is archived, so it takes neither a backport nor a comment");
+  }
+}
+
+/** Compares as JSON, where a field that is undefined is the same as none. */
+export function isSameAsStored(value: unknown, stored: unknown): boolean {
+  const asJson = (data: unknown): unknown => JSON.parse(JSON.stringify(data ?? null));
+  return isDeepStrictEqual(asJson(value), asJson(stored));
+}
+
+/** The lock is a moderator's decision, so we leave it. Unlocking brings the comment. */
+async function reportInCheck({ repo, pull, bot, log }: Pass, body: string): Promise<void> {
+  const isReported = await keepCheck(repo, {
+    appId: bot.appId,
+    name: CHECK_NAMES.locked,
+    head: pull.head,
+    inputs: body,
+    compute: async () => lockedResult(body),
+  });
+  log.warn({ isReported }, "The conversation is locked; the comment follows when it is unlocked");
+}
+
+export function statusComments(bot: Partial<Bot>, comments: Written[]): Written[] {
+  return comments.filter(
+    (comment) => isOwn(bot, comment) && hasMarker(STATUS_MARKER, comment.body),
+  );
+}

@@ -1,0 +1,34 @@
+import { Rejection, TransientError } from "../../github/errors.js";
+import { BudgetSpent, LimitExceeded } from "../../merge/limits.js";
+import { CannotPick } from "../pick/landed.js";
+import type { Pass } from "./pass.js";
+
+/** For a write that the work can do without. A fault gets its retries, but has no last word. */
+export async function unlessRefused(
+  { log, lastTry }: Pass,
+  write: Promise<unknown>,
+): Promise<void> {
+  try {
+    await write;
+  } catch (error) {
+    if (!(error instanceof Rejection || (lastTry && error instanceof TransientError))) throw error;
+    log.warn({}, `A write was left undone: ${error.message}`);
+  }
+}
+
+/** For a search that only adds help: where it can go no further, the work goes on without it. */
+export async function orNothing<T>(search: Promise<T>): Promise<T | undefined> {
+  try {
+    return await search;
+  } catch (error) {
+    const deadEnds = [BudgetSpent, LimitExceeded, CannotPick, Rejection];
+    if (deadEnds.some((kind) => error instanceof kind)) return undefined;
+    throw error;
+  }
+}
+
+/** Like Promise.all, but nothing is still running when it throws. */
+export async function allEnded<T>(work: Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}

@@ -1,0 +1,45 @@
+import { packetsIn } from "../../config/openpgp-armour.js";
+import type { Notation, Signer } from "../../config/signing-key.js";
+import type { HistoryCommit } from "../../github/commits.js";
+import type { Actor } from "../../github/shapes.js";
+import type { Person } from "../../merge/commit.js";
+
+export interface Bot {
+  appId: number;
+  slug: string;
+  /** The operator's key, if there is one. */
+  signer?: Signer | undefined;
+}
+
+export function personOf({ slug }: Pick<Bot, "slug">): Person {
+  return { name: `${slug}[bot]`, email: `${slug}[bot]@users.noreply.github.com` };
+}
+
+/** Without a slug, as on the command line, any App passes for the bot. */
+export function isOwn({ slug }: Partial<Bot>, { author }: { author: Actor }): boolean {
+  return author.isBot && (slug === undefined || author.login === personOf({ slug }).name);
+}
+
+/**
+ * Marks the signatures that the bot makes. The committer cannot tell them apart, since the operator
+ * may amend a commit under the same name, and even with the same key.
+ */
+export function notationOf(bot: Person): Notation {
+  return { name: "signed-by@backporter.invalid", value: bot.name };
+}
+
+/** Amending or rebasing replaces the committer and the signature, so such a commit is not ours. */
+export function isOwnCommit(
+  { slug = "" }: Partial<Bot>,
+  { author, committer, signature }: HistoryCommit,
+): boolean {
+  const bot = personOf({ slug });
+  const { name } = bot;
+  const isSignedByGitHub = author.name === name && /^GitHub( Enterprise)?$/.test(committer.name);
+  return committer.name === name || isSignedByGitHub || hasNotation(signature, notationOf(bot));
+}
+
+/** In a signature's packet, a notation's value follows its name directly. */
+function hasNotation(signature: string | undefined, { name, value }: Notation): boolean {
+  return signature !== undefined && packetsIn(signature).includes(name + value);
+}

@@ -1,0 +1,58 @@
+import type { TriggerVerdict } from "../../state/records.js";
+import type { Status } from "../../state/status.js";
+import type { Pass } from "../common/pass.js";
+import { digestOfCommands } from "../events/lag.js";
+import { factsOf } from "../evidence/claims.js";
+
+/**
+ * Which labels and commands came while the bot was there. A repository can hold years of older
+ * ones, and GitHub does not say when the App arrived in it.
+ */
+export interface Witness {
+  verdicts: Map<string, TriggerVerdict>;
+  /** Whatever stands on a pull request that is open, or is merging now, is meant for the bot. */
+  seesAll: boolean;
+  /** The targets that the bot has worked on for this pull request. */
+  targets: Set<string>;
+  isAccepted(id: string): boolean;
+  sawLabel(name: string): boolean;
+  sawMilestone: boolean;
+  sawComment(id: string): boolean;
+}
+
+/** The description's id among the comments. */
+export const DESCRIPTION = "0";
+
+export async function readWitness(pass: Pass, status: Status): Promise<Witness> {
+  const { pull, bot, events, records } = pass;
+  const verdicts = await records.triggers(pull.number).read();
+  const accepted = new Set(status.accepted);
+  for (const [id, verdict] of verdicts) {
+    if (verdict === "accepted" || verdict === "answered") accepted.add(id);
+  }
+  const opened = pull.mentions.filter((other) => factsOf(bot, other)?.source === pull.number);
+  const answered = status.rows.filter(({ triggers }) => triggers.length > 0);
+  const pullEvents = events.filter((event) => event.kind === "pull");
+  const sawDescription =
+    pullEvents.some(({ description }) => description === digestOfCommands(pull.body)) ||
+    [...verdicts].some(
+      ([id, verdict]) => id.startsWith(`${DESCRIPTION}.`) && verdict !== "refused",
+    );
+  return {
+    verdicts,
+    seesAll:
+      pull.state === "open" || events.some(({ kind }) => kind === "merge" || kind === "unknown"),
+    targets: new Set([...answered.map(({ target }) => target), ...opened.map(({ base }) => base)]),
+    isAccepted: (id) => accepted.has(id),
+    sawLabel: (name) =>
+      events.some((event) => event.kind === "label" && event.isAdded && event.name === name),
+    sawMilestone: pullEvents.some(
+      ({ milestone }) => milestone && milestone === pull.milestone?.number,
+    ),
+    // A pass can see the edit of a command before its webhook comes.
+    sawComment: (id) =>
+      (id === DESCRIPTION && sawDescription) ||
+      events.some((event) => event.kind === "comment" && event.id === id) ||
+      [...accepted].some((other) => other.startsWith(`${id}.`)),
+  };
+}
