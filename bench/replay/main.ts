@@ -1,19 +1,29 @@
 import { Command } from "commander";
 import { UsageError } from "../../src/tools/demo/local-repository.js";
 import { buildBot } from "../support/build.js";
-import { addInputOptions, type History, loadHistory, wholeNumber } from "../support/histories.js";
+import { writeCases } from "../support/cases.js";
+import {
+  addInputOptions,
+  type History,
+  loadCases,
+  loadHistory,
+  typedPath,
+  wholeNumber,
+} from "../support/histories.js";
 import { runCommand } from "../support/run-command.js";
 import { replay } from "./replay.js";
-import type { Result } from "./replay-case.js";
+import type { Agreement, Result } from "./replay-case.js";
 import { replayReview } from "./review.js";
 import { describeDifference, faultsOf, renderSummary, summarise } from "./summary.js";
 
 const PROGRESS_EVERY = 25;
+/** Worth reading, though they do not fail the run. */
+const LISTED: Agreement[] = ["rename-budget", "partial", "not-found", "no-answer"];
 const METHOD =
   "Each case starts with no cached object and no installation token; the token's request is counted.";
 
 const command = new Command("npm run bench:replay --").description(
-  "Replay real backports through the running bot and the sandbox, and compare each with git. Without --cases they are found by their `cherry picked from commit` lines. Exits with 1 on a disagreement, a second backport, a proof that git refutes or a draft that does not open; a conflict due to the rename budget is only listed.",
+  "Replay real backports through the running bot and the sandbox, and compare each with git. Without --cases they are found by their `cherry picked from commit` lines. Exits with 1 on a disagreement, a second backport, a missing or reverted change that is called done or partial, a proof that git refutes or a draft that does not open; a conflict due to the rename budget is only listed.",
 );
 const inputs = addInputOptions(command);
 command
@@ -22,7 +32,12 @@ command
     "cases for each repository (default: all of a file, or 200)",
     wholeNumber,
   )
-  .option("--since <date>", "find only backports made since then")
+  .option("--since <date>", "find only backports made since then; with --branches, only sources")
+  .option(
+    "--branches",
+    "find commits of the default branch, and ask whether release branches have them",
+  )
+  .option("--save <file>", "write the cases of one --repo as a file for --cases, and replay none")
   .option("--review", "open the maintainers' commits instead, and judge the review check")
   .option("--json", "print the summaries and every case's result as JSON");
 
@@ -31,10 +46,20 @@ await runCommand(command, async () => {
     seed: number;
     limit?: number;
     since?: string;
+    branches?: true;
+    save?: string;
     json?: true;
     review?: true;
   }>();
-  if (inputs.length === 0) throw new UsageError("--repo is missing. Give it the path of a clone.");
+  const [first, ...others] = inputs;
+  if (!first) throw new UsageError("--repo is missing. Give it the path of a clone.");
+  if (options.save !== undefined) {
+    if (others.length > 0) throw new UsageError("--save takes one --repo. Run it once for each.");
+    const cases = await loadCases(first, options);
+    await writeCases(typedPath(options.save), cases);
+    console.log(`Saved ${cases.length} cases in ${options.save}.`);
+    return true;
+  }
   const histories: History[] = [];
   for (const input of inputs) histories.push(await loadHistory(input, options));
   const script = await buildBot();
@@ -62,8 +87,7 @@ function reportProgress({ name, cases }: History): (result: Result) => void {
   let done = 0;
   return (result) => {
     for (const fault of faultsOf(result)) console.error(fault);
-    if (["rename-budget", "not-found"].includes(result.agreement))
-      console.error(describeDifference(result));
+    if (LISTED.includes(result.agreement)) console.error(describeDifference(result));
     if (++done % PROGRESS_EVERY === 0) console.error(`${name}: ${done} of ${cases.length}`);
   };
 }

@@ -1,7 +1,6 @@
 import { prerequisitesOf } from "../../src/report/advice.js";
 import { visible } from "../../src/report/markdown.js";
 import type { ConflictOutcome, Outcome } from "../../src/state/outcome.js";
-import { progressOf } from "../../src/state/status.js";
 import { shownFiles, statusRows } from "../../src/tools/demo/observe.js";
 import type { Pull } from "../../src/tools/sandbox/index.js";
 import type { Case } from "../support/cases.js";
@@ -10,18 +9,18 @@ import { type Cost, costOf, untilOpen } from "../support/requests.js";
 import type { Rig } from "../support/rig.js";
 import { checkProof, type Proof } from "./proof.js";
 import { type Proposal, tryProposal } from "./proposal.js";
+import { asksPresence, type Recognition, recognitionOf } from "./recognition.js";
 import { trySides } from "./sides.js";
 
 /** A "rename-budget" conflict differs from git's result, and its comment warns of that. */
 export type Agreement = "agrees" | "rename-budget" | "wrong-tree" | "disagrees" | Recognition;
 
-/** What the bot made of a backport that the branch already had. */
-type Recognition = "found" | "not-found" | "second-pull";
-
 export interface Result extends Case {
   agreement: Agreement;
   /** The bot's tree, its conflicting paths, or what it said instead. */
   got: string;
+  /** The row, where the case asks whether the branch has the change. */
+  outcome?: Outcome | undefined;
   cost: Cost;
   costUntilOpen?: Cost | undefined;
   proposal?: Proposal | undefined;
@@ -72,11 +71,14 @@ async function compare(
   source: Pull,
   wanted: Case,
   outcome: Outcome | undefined,
-): Promise<Pick<Result, "agreement" | "got">> {
+): Promise<Pick<Result, "agreement" | "got" | "outcome">> {
   const { repo } = source;
   const treeOf = async (commit = ""): Promise<string> => (await repo.objects.commit(commit)).tree;
-  if (wanted.again)
-    return { agreement: recognitionOf(source, outcome), got: JSON.stringify(outcome) };
+  const said = outcome ? JSON.stringify(outcome) : "no comment";
+  if (asksPresence(wanted)) {
+    const opened = repo.pulls.filter(({ state }) => state === "open").length;
+    return { agreement: recognitionOf(wanted, outcome, opened), got: said, outcome };
+  }
   if (outcome?.kind === "backport") {
     const tree = await treeOf(repo.pull(outcome.pull)?.headSha);
     return { agreement: tree === wanted.tree ? "agrees" : "wrong-tree", got: `tree ${tree}` };
@@ -85,17 +87,12 @@ async function compare(
     return { agreement: "agrees", got: outcome.kind };
   }
   if (outcome?.kind !== "conflict") {
-    return { agreement: "disagrees", got: outcome ? JSON.stringify(outcome) : "no comment" };
+    return { agreement: "disagrees", got: said };
   }
   const named = new Set(shownFiles(source, TARGET).map(({ path }) => path));
   const got = `conflicts in ${[...named].join(", ")}`;
   if (hasSamePaths(outcome, named, wanted.conflicts ?? [])) return { agreement: "agrees", got };
   return { agreement: outcome.renamesCutShort ? "rename-budget" : "disagrees", got };
-}
-
-function recognitionOf({ repo }: Pull, outcome: Outcome | undefined): Recognition {
-  if (repo.pulls.some(({ state }) => state === "open")) return "second-pull";
-  return outcome && progressOf({ outcome }) === "done" ? "found" : "not-found";
 }
 
 /** A comment that has no room for every path still counts them. */

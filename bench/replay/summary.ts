@@ -1,6 +1,8 @@
 import { nameOf } from "../support/cases.js";
 import { columns, type Spread, share, spreadOf } from "../support/figures.js";
 import type { Cost } from "../support/requests.js";
+import { type BranchSummary, renderBranches, summariseBranches } from "./branch-summary.js";
+import { asksPresence } from "./recognition.js";
 import type { Agreement, Result } from "./replay-case.js";
 
 interface Score {
@@ -17,13 +19,25 @@ export interface Summary extends Score {
   methods: Record<string, Score>;
   identicalByChoice: number;
   proofs: { claimed: number; confirmed: number };
+  /** Of the cases whose release branch has moved on from the maintainer's backport. */
+  later: { cases: number; found: number; partial: number; secondPulls: number };
+  branches: BranchSummary;
 }
 
+const FAULTS: Agreement[] = [
+  "wrong-tree",
+  "disagrees",
+  "second-pull",
+  "falsely-found",
+  "falsely-partial",
+];
+
 export function summarise(results: Result[]): Summary {
-  const count = (kind: Agreement): number =>
-    results.filter(({ agreement }) => agreement === kind).length;
+  const count = (kind: Agreement, among = results): number =>
+    among.filter(({ agreement }) => agreement === kind).length;
   const clean = results.filter(({ tree }) => tree);
   const conflicting = results.filter(({ conflicts }) => conflicts);
+  const later = results.filter(({ again }) => again);
   const proofs = results.flatMap(({ proof }) => proof ?? []);
   const methods = [...new Set(results.flatMap((result) => methodOf(result) ?? []))].sort();
   return {
@@ -35,8 +49,13 @@ export function summarise(results: Result[]): Summary {
       "wrong-tree": count("wrong-tree"),
       disagrees: count("disagrees"),
       found: count("found"),
+      partial: count("partial"),
       "not-found": count("not-found"),
       "second-pull": count("second-pull"),
+      absent: count("absent"),
+      "falsely-found": count("falsely-found"),
+      "falsely-partial": count("falsely-partial"),
+      "no-answer": count("no-answer"),
     },
     costs: {
       "clean, up to the open PR": spreads(
@@ -58,6 +77,13 @@ export function summarise(results: Result[]): Summary {
       claimed: proofs.length,
       confirmed: proofs.filter(({ verdict }) => verdict === "holds").length,
     },
+    later: {
+      cases: later.length,
+      found: count("found", later),
+      partial: count("partial", later),
+      secondPulls: count("second-pull", later),
+    },
+    branches: summariseBranches(results),
   };
 }
 
@@ -66,7 +92,7 @@ export function faultsOf(result: Result): string[] {
   const { agreement, proposal, proof } = result;
   const isFalse = proof?.verdict === "conflicts" || proof?.verdict === "one-to-spare";
   return [
-    ["wrong-tree", "disagrees", "second-pull"].includes(agreement) && describeDifference(result),
+    FAULTS.includes(agreement) && describeDifference(result),
     proposal?.isOpened === false && `${nameOf(result)}: --draft opened no draft`,
     isFalse &&
       `${nameOf(result)}: git refutes the prerequisites ${proof.commits.join(" ")}: ${proof.verdict}`,
@@ -74,7 +100,10 @@ export function faultsOf(result: Result): string[] {
 }
 
 export function describeDifference(result: Result): string {
-  if (result.again) return `${nameOf(result)}: ${result.agreement}: the bot gives ${result.got}`;
+  if (asksPresence(result)) {
+    const kind = result.kind ?? "later";
+    return `${nameOf(result)} (${kind}): ${result.agreement}: the bot gives ${result.got}`;
+  }
   const wanted = result.conflicts
     ? `conflicts in ${result.conflicts.join(", ")}`
     : `tree ${result.tree}`;
@@ -84,11 +113,17 @@ export function describeDifference(result: Result): string {
 export function renderSummary(name: string, summary: Summary): string {
   const { cases, conflicts, agreement, costs, proposals, identical, methods, proofs } = summary;
   const figures = ({ median, p99, max }: Spread): number[] => [median, p99, max];
-  const there = agreement.found + agreement["not-found"] + agreement["second-pull"];
-  const recognition = `Already there, and known to be: ${share(agreement.found, there)}. Second pull requests: ${agreement["second-pull"]}.`;
-  if (there === cases) return `${name}: ${cases} cases\n  ${recognition}`;
+  const { later, branches } = summary;
+  const there = later.cases + branches.cases;
+  const notFound = later.cases - later.found - later.partial - later.secondPulls;
+  const known = `Already there, and known to be: ${share(later.found, later.cases)}. Partial: ${later.partial}. Not found: ${notFound}. Second pull requests: ${later.secondPulls}.`;
+  const recognition = [
+    ...(later.cases > 0 ? [known] : []),
+    ...(branches.cases > 0 ? renderBranches(branches) : []),
+  ];
+  if (there === cases) return section(`${name}: ${cases} cases`, recognition);
   const lines = [
-    ...(there > 0 ? [recognition] : []),
+    ...recognition,
     `Agree with git: ${share(agreement.agrees, cases - there)}`,
     `Wrong trees: ${agreement["wrong-tree"]}. Other disagreements: ${agreement.disagrees}. Conflicts due to the rename budget: ${agreement["rename-budget"]}.`,
     "",
@@ -113,10 +148,11 @@ export function renderSummary(name: string, summary: Summary): string {
     `Identical by a proposal, or by some choice of sides: ${share(identical + summary.identicalByChoice, conflicts)}`,
     `Conflicts with proven prerequisites: ${share(proofs.claimed, conflicts)}. Git confirms ${proofs.confirmed}, with none to spare.`,
   ];
-  return [
-    `${name}: ${cases} cases, ${conflicts} conflicting`,
-    ...lines.map((line) => `  ${line}`.trimEnd()),
-  ].join("\n");
+  return section(`${name}: ${cases} cases, ${conflicts} conflicting`, lines);
+}
+
+function section(heading: string, lines: string[]): string {
+  return [heading, ...lines.map((line) => `  ${line}`.trimEnd())].join("\n");
 }
 
 function spreads(costs: Cost[]): Summary["costs"][string] {

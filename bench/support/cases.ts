@@ -1,9 +1,14 @@
-import { readFile } from "node:fs/promises";
+import { readFile, writeFile } from "node:fs/promises";
 import { z } from "zod";
 import { decodeText } from "../../src/config/decode.js";
 import { UsageError } from "../../src/tools/demo/local-repository.js";
 
 const id = z.string().regex(/^[0-9a-f]{40}$/, "expected a full object id");
+
+/** How a commit of the default branch stands on a release branch, by that branch's log. */
+export const KINDS = ["picked", "untraced", "reverted", "missing"] as const;
+
+export type Kind = (typeof KINDS)[number];
 
 const caseSchema = z
   .object({
@@ -19,10 +24,15 @@ const caseSchema = z
     siblings: z.array(id).default([]),
     /** Set when `onto` already has the maintainer's backport: what a second pick would give. */
     again: z.enum(["empty", "conflict", "clean"]).optional(),
+    /** Set when the case asks whether `onto` has the source. */
+    kind: z.enum(KINDS).optional(),
+    /** How many commits back from `onto` the maintainer's backport lies. */
+    distance: z.number().optional(),
   })
   .refine(
-    ({ tree, conflicts, again }) => [tree, conflicts, again].filter(Boolean).length === 1,
-    "expected one of tree, conflicts and again",
+    ({ tree, conflicts, again, kind }) =>
+      [tree, conflicts, again, kind].filter(Boolean).length === 1,
+    "expected one of tree, conflicts, again and kind",
   );
 
 export type Case = z.infer<typeof caseSchema>;
@@ -41,11 +51,21 @@ export async function readCases(file: string): Promise<Case[]> {
     .flatMap((line, index) => (line.trim() ? parseCase(line, `${file}, line ${index + 1}`) : []));
 }
 
+export async function writeCases(file: string, cases: Case[]): Promise<void> {
+  const lines = cases.map((each) => {
+    const { kind, source, onto: tip, maintainer, distance } = each;
+    return `${JSON.stringify(kind ? { kind, source, tip, maintainer, distance } : each)}\n`;
+  });
+  await writeFile(file, lines.join("")).catch(({ code }) => {
+    throw new UsageError(`${file} cannot be written (${code}). Give --save another path.`);
+  });
+}
+
 function parseCase(line: string, place: string): Case {
   try {
     const fields = z.looseObject({}).parse(JSON.parse(line));
-    // A case of a backport that is already there calls its tip `later`.
-    return caseSchema.parse({ onto: fields.later, ...fields });
+    // A case that asks whether the branch has the change calls its tip `later` or `tip`.
+    return caseSchema.parse({ onto: fields.later ?? fields.tip, ...fields });
   } catch (error) {
     const [issue] = error instanceof z.ZodError ? error.issues : [];
     const fault = issue ? [...issue.path, issue.message].join(": ") : "expected one JSON object";

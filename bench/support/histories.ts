@@ -12,6 +12,7 @@ import { borrowObjects } from "../../src/tools/sandbox/git/bare.js";
 import type { Pull } from "../../src/tools/sandbox/index.js";
 import { type Case, nameOf, readCases } from "./cases.js";
 import { shuffled } from "./figures.js";
+import { findBranchCases } from "./find-branch-cases.js";
 import { findCases, type Sampling } from "./find-cases.js";
 import { createJudge, git, type Judge } from "./judge.js";
 import type { Rig } from "./rig.js";
@@ -29,6 +30,12 @@ export interface History {
 export interface Input {
   repo: string;
   cases?: string;
+}
+
+interface Selection extends Omit<Sampling, "limit"> {
+  limit?: number | undefined;
+  /** Finds questions to release branches at their tips, and not backports to make. */
+  branches?: boolean | undefined;
 }
 
 export const TARGET = "release";
@@ -59,24 +66,40 @@ export function wholeNumber(text: string): number {
   return Number(text);
 }
 
-export async function loadHistory(
-  input: Input,
-  { limit, seed, since }: Omit<Sampling, "limit"> & { limit?: number | undefined },
-): Promise<History> {
-  // npm runs scripts in the package's folder, and says where the user was.
-  const typed = (path: string): string => resolve(process.env.INIT_CWD ?? ".", path);
-  const path = await findGitDir(typed(input.repo));
-  const judge = await createJudge(path);
-  const cases = input.cases
-    ? shuffled(await readCases(typed(input.cases)), seed, nameOf).slice(0, limit)
-    : await findCases(path, judge, { limit: limit ?? FOUND_BY_DEFAULT, seed, since });
-  if (cases.length === 0) {
-    throw new UsageError(
-      input.cases
-        ? `${input.cases} holds no case.`
-        : `No commit in ${input.repo} was picked from another with \`git cherry-pick -x\`. Fetch its release branches, or give --cases.`,
+/** npm runs scripts in the package's folder, and says where the user was. */
+export function typedPath(path: string): string {
+  return resolve(process.env.INIT_CWD ?? ".", path);
+}
+
+/** From the input's file, or else found in its repository. */
+export async function loadCases(input: Input, selection: Selection): Promise<Case[]> {
+  const { limit, seed, since, branches } = selection;
+  const path = await findGitDir(typedPath(input.repo));
+  const orFail = (cases: Case[], message: string): Case[] => {
+    if (cases.length === 0) throw new UsageError(message);
+    return cases;
+  };
+  if (input.cases) {
+    const cases = shuffled(await readCases(typedPath(input.cases)), seed, nameOf);
+    return orFail(cases.slice(0, limit), `${input.cases} holds no case.`);
+  }
+  const sampling = { limit: limit ?? FOUND_BY_DEFAULT, seed, since };
+  if (branches) {
+    return orFail(
+      await findBranchCases(path, sampling),
+      `No release branch or release tag in ${input.repo} gives a case. Fetch its release branches, or give --cases.`,
     );
   }
+  return orFail(
+    await findCases(path, await createJudge(path), sampling),
+    `No commit in ${input.repo} was picked from another with \`git cherry-pick -x\`. Fetch its release branches, or give --cases.`,
+  );
+}
+
+export async function loadHistory(input: Input, selection: Selection): Promise<History> {
+  const cases = await loadCases(input, selection);
+  const path = await findGitDir(typedPath(input.repo));
+  const judge = await createJudge(path);
   const named = cases.flatMap(({ source, onto, maintainer, siblings }) =>
     [source, onto, maintainer ?? [], siblings].flat(),
   );
