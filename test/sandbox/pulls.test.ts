@@ -52,7 +52,7 @@ describe("merging", () => {
   it("follows a real git push", async () => {
     const { sandbox, repo, pull } = await withPull();
     const actions: string[] = [];
-    sandbox.webhooks.observe(({ action }) => actions.push(action));
+    sandbox.webhooks.observe(({ name, action }) => actions.push(action ?? name));
     const work = clone(repo.gitDir);
     git(work, "switch", "fix");
     writeFileSync(join(work, "x"), "mended\n");
@@ -63,7 +63,7 @@ describe("merging", () => {
     expect(String(await repo.readFile("fix", "x"))).toBe("mended\n");
     git(work, "push", "origin", "HEAD:main");
     await repo.sync();
-    expect([pull.merged, ...actions]).toEqual([true, "synchronize", "closed"]);
+    expect([pull.merged, ...actions]).toEqual([true, "push", "synchronize", "push", "closed"]);
   });
 });
 

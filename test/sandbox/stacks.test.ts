@@ -48,7 +48,7 @@ it.each(["merge", "squash"] as const)("lands a stack as one %s commit each", asy
 it("names the stack's base beside each pull request's own", async () => {
   const { sandbox, repo, lower, upper, bot, ask } = await setupStack();
   const payloads: unknown[] = [];
-  sandbox.webhooks.observe(({ body }) => payloads.push(JSON.parse(body)));
+  sandbox.webhooks.observe(({ name, body }) => name !== "push" && payloads.push(JSON.parse(body)));
   await repo.mergeStack([lower, upper]);
 
   const shown = (ref: string, position: number) => ({

@@ -41,7 +41,9 @@ it.each([false, true])("sends every event, signed (omitting: %s)", async (omitMe
   const { data } = await bot.issues.createComment({ ...at, issue_number: 1, body: "a" });
   pull.editComment(data.id, "b");
   const sha = await pull.merge();
-  const closed = JSON.parse(webhooks.held.at(-1)?.body ?? "").pull_request;
+  const closed = JSON.parse(
+    webhooks.held.findLast(({ action }) => action === "closed")?.body ?? "",
+  ).pull_request;
   await webhooks.release();
 
   expect([closed.merged, closed.merge_commit_sha]).toEqual([
@@ -64,7 +66,7 @@ it.each([false, true])("sends every event, signed (omitting: %s)", async (omitMe
 it("logs a dropped delivery as failed, and redelivers it on request", async () => {
   const { sandbox, repo, client, received, webhooks } = await withReceiver();
   webhooks.hold();
-  await repo.openPull({ files: { x: "x" }, labels: ["a"] });
+  await repo.openPull({ files: { x: "x" }, labels: ["a"], fromFork: true });
   await webhooks.release((held) => [...held.slice(1), ...held.slice(1)]);
   expect(received).toEqual(["labeled by maintainer", "labeled by maintainer"]);
 
@@ -92,7 +94,7 @@ it("tries a refused delivery once, and sends nothing for a suspended installatio
   const { sandbox, repo, webhooks } = await withReceiver();
   webhooks.target = () => `${sandbox.url}/nowhere`;
   sandbox.requests.observers.length = 0;
-  const pull = await repo.openPull({ files: { x: "x" } });
+  const pull = await repo.openPull({ files: { x: "x" }, fromFork: true });
   repo.installation.suspend();
   pull.close();
   await webhooks.settled();

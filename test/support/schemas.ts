@@ -19,7 +19,7 @@ export function watchSchemas(sandbox: Sandbox): string[] {
   });
   sandbox.webhooks.observe((event) => {
     const problems = checkWebhook(event, sandbox.webhooks.omitMergeCommitSha);
-    note(`${event.name}.${event.action}`, problems);
+    note([event.name, event.action].filter(Boolean).join("."), problems);
   });
   return violations;
 }

@@ -1,8 +1,12 @@
 import { createHmac, randomUUID } from "node:crypto";
 import { Agent, request } from "node:http";
 import { text } from "node:stream/consumers";
+import type { Json } from "./json/accounts.js";
 import { eventJson } from "./json/event.js";
+import { pushJson } from "./json/push.js";
 import { grants } from "./model/app.js";
+import type { GitRepository } from "./model/git-repository.js";
+import { type Push, readPush } from "./model/push.js";
 import type { Activity } from "./model/records.js";
 import type { Pull } from "./model/repository.js";
 import type { World } from "./model/world.js";
@@ -10,10 +14,11 @@ import type { World } from "./model/world.js";
 export interface WebhookEvent {
   /** Shared by every attempt to deliver the event. */
   guid: string;
-  name: "pull_request" | "issue_comment";
-  action: string;
-  /** Of the pull request. */
-  number: number;
+  name: "pull_request" | "issue_comment" | "push";
+  /** Null for a push. */
+  action: string | null;
+  /** Of the pull request. Null for a push. */
+  number: number | null;
   sender: string;
   installationId: number;
   repositoryId: number;
@@ -38,7 +43,11 @@ export interface Delivery extends WebhookEvent, Result {
 
 const FIRST_ID = 2n ** 61n + 1n;
 const PAYLOADS_KEPT = 1000;
-const READ_PERMISSION = { pull_request: "pull_requests", issue_comment: "issues" };
+const READ_PERMISSION = {
+  pull_request: "pull_requests",
+  issue_comment: "issues",
+  push: "contents",
+};
 const TIMED_OUT = { status: "timed out", statusCode: 0, answer: null };
 
 export class Webhooks {
@@ -50,12 +59,13 @@ export class Webhooks {
   readonly #world: World;
   readonly #agent = new Agent({ keepAlive: true, timeout: 2000 });
   readonly #observers: ((event: WebhookEvent) => void)[] = [];
-  readonly #inFlight = new Set<Promise<Delivery>>();
+  readonly #inFlight = new Set<Promise<unknown>>();
   #held: WebhookEvent[] | undefined;
 
   constructor(world: World) {
     this.#world = world;
-    world.onActivity = (activity) => this.#emit(activity);
+    world.onActivity = (activity) => this.#onActivity(activity);
+    world.onPush = (push) => this.#onPush(push);
   }
 
   get held(): readonly WebhookEvent[] {
@@ -122,20 +132,47 @@ export class Webhooks {
     this.#agent.destroy();
   }
 
-  #emit(activity: Activity<Pull>): void {
+  #onActivity(activity: Activity<Pull>): void {
     const { action, pull, sender, comment } = activity;
-    const { installation, id: repositoryId } = pull.repo;
     const name = comment ? "issue_comment" : "pull_request";
-    const subscribed =
+    if (!this.#isHeard(name, pull.repo)) return;
+    const payload = eventJson(activity, this.omitMergeCommitSha);
+    this.#emit(pull.repo, { name, action, number: pull.number, sender }, payload);
+  }
+
+  async #onPush(push: Push): Promise<void> {
+    const { repo, sender } = push;
+    if (!this.#isHeard("push", repo)) return;
+    const emitted = readPush(push).then((contents) =>
+      this.#emit(
+        repo,
+        { name: "push", action: null, number: null, sender },
+        pushJson(push, contents),
+      ),
+    );
+    // Reading the commits takes time, and `settled` must wait for that too.
+    this.#inFlight.add(emitted);
+    await emitted.finally(() => this.#inFlight.delete(emitted));
+  }
+
+  #isHeard(name: WebhookEvent["name"], { installation }: GitRepository): boolean {
+    return (
+      Boolean(this.target || this.#held || this.#observers.length > 0) &&
       this.#world.app.events.includes(name) &&
       installation.state === "active" &&
-      grants(installation.permissions, READ_PERMISSION[name], "read");
-    if (!subscribed || !(this.target || this.#held || this.#observers.length > 0)) return;
+      grants(installation.permissions, READ_PERMISSION[name], "read")
+    );
+  }
 
-    const body = JSON.stringify(eventJson(activity, this.omitMergeCommitSha));
+  #emit(
+    { installation, id: repositoryId }: GitRepository,
+    subject: Pick<WebhookEvent, "name" | "action" | "number" | "sender">,
+    payload: Json,
+  ): void {
+    const body = JSON.stringify(payload);
     if (Buffer.byteLength(body) > this.#world.limits.webhookPayloadBytes) return;
     const ids = { guid: randomUUID(), installationId: installation.id, repositoryId };
-    const event: WebhookEvent = { ...ids, name, action, number: pull.number, sender, body };
+    const event: WebhookEvent = { ...ids, ...subject, body };
     for (const observer of this.#observers) observer(event);
     if (this.#held) this.#held.push(event);
     else if (this.target) void this.send(event);

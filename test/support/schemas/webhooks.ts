@@ -9,7 +9,7 @@ const newer = lazy(() => new Description(document(), withoutMergeCommitSha));
 
 export function checkWebhook(event: WebhookEvent, omitsMergeCommitSha: boolean): string[] {
   const api = omitsMergeCommitSha ? newer() : older();
-  const name = `${event.name}-${event.action}`.replaceAll("_", "-");
+  const name = [event.name, event.action].filter(Boolean).join("-").replaceAll("_", "-");
   const schema = api.at(["components", "schemas", `webhook-${name}`]);
   if (!schema) return ["the event is not in GitHub's description"];
   return api.problems(schema, JSON.parse(event.body), "payload");

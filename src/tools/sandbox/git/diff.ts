@@ -15,14 +15,10 @@ export async function changedFiles(
   from: string | undefined,
   to: string,
 ): Promise<ChangedFile[]> {
-  const before = from ? (await objects.commit(from)).tree : EMPTY_TREE;
-  const after = (await objects.commit(to)).tree;
-  const files = await diffTrees(objects, before, after, "");
-  files.sort((a, b) => (a.path < b.path ? -1 : 1));
-
+  const files = await changedPaths(objects, from, to);
   const statuses = new Set(files.map((file) => file.status));
   if (!statuses.has("added") || !statuses.has("removed")) return files;
-  const sources = await renameSources(objects.gitDir, before, after);
+  const sources = await renameSources(objects.gitDir, from ?? EMPTY_TREE, to);
   const renamed = new Set(sources.values());
   return files
     .filter((file) => !renamed.has(file.path))
@@ -30,6 +26,17 @@ export async function changedFiles(
       const previousPath = sources.get(file.path);
       return previousPath ? { ...file, status: "renamed", previousPath } : file;
     });
+}
+
+/** The same with no search for renames, so it runs no git. */
+export async function changedPaths(
+  objects: ObjectStore,
+  from: string | undefined,
+  to: string,
+): Promise<ChangedFile[]> {
+  const before = from ? (await objects.commit(from)).tree : EMPTY_TREE;
+  const files = await diffTrees(objects, before, (await objects.commit(to)).tree, "");
+  return files.sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
 async function diffTrees(

@@ -23,7 +23,7 @@ export async function rangeBetween(
   head: string,
 ): Promise<Range> {
   const line = await lineFrom(objects, head, base);
-  const held = line.at(-1) === base ? new Set([base]) : await fewAncestorsOf(objects, base);
+  const held = line.at(-1) === base ? new Set([base]) : await fewAncestorsOf(objects, [base]);
   const fork = line.findIndex((oid) => held?.has(oid));
   if (fork >= 0) return { mergeBase: line[fork], commits: line.slice(0, fork).reverse() };
 
@@ -36,14 +36,14 @@ export async function rangeBetween(
 
 export async function isAncestor(objects: ObjectStore, old: string, tip: string): Promise<boolean> {
   if ((await lineFrom(objects, tip, old)).at(-1) === old) return true;
-  const held = await fewAncestorsOf(objects, tip);
+  const held = await fewAncestorsOf(objects, [tip]);
   return (
     held?.has(old) ?? (await runGit(objects.gitDir, ["merge-base", "--is-ancestor", old, tip])).ok
   );
 }
 
 /** From `tip` back to `end`, or else to the first merge. Newest first. */
-async function lineFrom(objects: ObjectStore, tip: string, end: string): Promise<string[]> {
+export async function lineFrom(objects: ObjectStore, tip: string, end: string): Promise<string[]> {
   const line = [tip];
   for (let oid = tip; oid !== end && line.length < SHORT_WALK; line.push(oid)) {
     const [parent, ...others] = (await parentsOf(objects, oid)) ?? [];
@@ -53,12 +53,16 @@ async function lineFrom(objects: ObjectStore, tip: string, end: string): Promise
   return line;
 }
 
-/** The commit and all before it. Undefined where those are many, or some are missing. */
-async function fewAncestorsOf(objects: ObjectStore, tip: string): Promise<Set<string> | undefined> {
-  const found = new Set([tip]);
+/** The commits and all before them. Undefined where those are many, or some are missing. */
+export async function fewAncestorsOf(
+  objects: ObjectStore,
+  tips: string[],
+  most = SHORT_WALK,
+): Promise<Set<string> | undefined> {
+  const found = new Set(tips);
   for (const oid of found) {
     const parents = await parentsOf(objects, oid);
-    if (!parents || found.size > SHORT_WALK) return undefined;
+    if (!parents || found.size > most) return undefined;
     for (const parent of parents) found.add(parent);
   }
   return found;

@@ -1,3 +1,4 @@
+import type { GitRepository } from "../model/git-repository.js";
 import type { Activity } from "../model/records.js";
 import type { Pull } from "../model/repository.js";
 import { type Json, userJson } from "./accounts.js";
@@ -22,6 +23,13 @@ export function eventJson(activity: Activity<Pull>, omitMergeCommitSha: boolean)
     ...subject,
     ...extra,
     label: label && labelJson(repo, label),
+    ...envelopeJson(repo, sender),
+  };
+}
+
+/** What every event carries. */
+export function envelopeJson(repo: GitRepository, sender: string): Json {
+  return {
     repository: repositoryJson(repo),
     sender: userJson(repo.world, sender),
     installation: { id: repo.installation.id, node_id: `I_${repo.installation.id}` },

@@ -1,5 +1,5 @@
+import type { GitRepository } from "../model/git-repository.js";
 import type { CheckRun } from "../model/records.js";
-import type { Repository } from "../model/repository.js";
 import { apiUrl, appJson, type Json, urlsUnder, userJson } from "./accounts.js";
 
 const each = <T>(names: string, value: (name: string) => T): Record<string, T> =>
@@ -33,13 +33,13 @@ const UNMODELLED = {
 };
 
 /** Every event holds three of these, so each is built once for a state of the repository. */
-const built = new WeakMap<Repository, { state: string; json: Json }>();
+const built = new WeakMap<GitRepository, { state: string; json: Json }>();
 
-export function repositoryUrl(repo: Repository, owner = repo.owner): string {
+export function repositoryUrl(repo: GitRepository, owner = repo.owner): string {
   return `${apiUrl(repo.world)}/repos/${encodeURIComponent(owner)}/${repo.name}`;
 }
 
-export function repositoryJson(repo: Repository): Json {
+export function repositoryJson(repo: GitRepository): Json {
   const state = `${repo.name} ${repo.settings.private} ${repo.settings.archived} ${repo.settings.hasIssues}`;
   const known = built.get(repo);
   if (known?.state === state) return known.json;
@@ -49,7 +49,7 @@ export function repositoryJson(repo: Repository): Json {
 }
 
 /** The repository as `owner` has it. */
-export function forkJson(repo: Repository, owner: string): Json {
+export function forkJson(repo: GitRepository, owner: string): Json {
   const { world, settings } = repo;
   const fork = owner !== repo.owner;
   const id = fork ? repo.id * 100_000 + world.accounts.get(owner).id : repo.id;
@@ -75,7 +75,7 @@ export function forkJson(repo: Repository, owner: string): Json {
   };
 }
 
-export function checkRunJson(repo: Repository, run: CheckRun): Json {
+export function checkRunJson(repo: GitRepository, run: CheckRun): Json {
   const url = `${repositoryUrl(repo)}/check-runs/${run.id}`;
   return {
     id: run.id,

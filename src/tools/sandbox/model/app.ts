@@ -13,6 +13,7 @@ export interface App {
   privateKey: string;
   webhookSecret: string;
   permissions: Permissions;
+  /** Read at each event, so a test can take one away at any time. */
   events: string[];
 }
 
@@ -39,7 +40,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
       pull_requests: "write",
       workflows: "write",
     },
-    events: options.events ?? ["issue_comment", "pull_request"],
+    events: options.events ?? ["issue_comment", "pull_request", "push"],
   };
 }
 

@@ -30,6 +30,8 @@ export class GitRepository {
   readonly installation: Installation;
   readonly settings: Settings;
   readonly gitDir: string;
+  /** Its history may then be huge. */
+  readonly borrowsObjects: boolean;
   readonly objects: ObjectStore;
   readonly refs: Refs;
   readonly checkRuns: CheckRun[] = [];
@@ -51,6 +53,7 @@ export class GitRepository {
     this.installation = world.installationOf(options.owner);
     this.settings = { ...defaultSettings(), ...options.settings };
     this.gitDir = gitDir;
+    this.borrowsObjects = options.borrowObjectsFrom !== undefined;
     this.objects = new ObjectStore(gitDir);
     this.refs = new Refs(gitDir);
   }

@@ -14,6 +14,9 @@ export const GITHUB_LIMITS = {
   treeRequestBytes: 2_500_000,
   pullCommits: 250,
   pullFiles: 3000,
+  /** A `push` event lists this many commits, and this many files of each. */
+  pushCommits: 2048,
+  pushFiles: 3000,
   rebaseCommits: 100,
   webhookPayloadBytes: 25_000_000,
   webhookTimeoutMs: 10_000,

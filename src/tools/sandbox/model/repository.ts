@@ -13,6 +13,7 @@ import {
   type PullSpec,
 } from "./opening.js";
 import { type PullHost, type PullOwner, PullRequest } from "./pull.js";
+import type { Push } from "./push.js";
 import { landStack, type StackMergeOptions } from "./stacks.js";
 import { StaleReads } from "./stale-reads.js";
 
@@ -20,6 +21,7 @@ export type Pull = PullRequest<Repository>;
 
 export interface RepositoryHost extends PullHost<Repository> {
   readonly pullsByNodeId: Map<string, Pull>;
+  onPush: (push: Push) => Promise<void> | void;
 }
 
 export interface CommitSpec extends Change {
@@ -40,6 +42,8 @@ export class Repository extends GitRepository implements PullOwner<Repository> {
   readonly staleReads = new StaleReads<Pull>();
   lastNumber = 0;
   lastStackNumber = 0;
+  /** Where each branch was at its last push. A real `git push` leaves no other trace of that. */
+  readonly #pushedTips = new Map<string, string>();
 
   constructor(world: RepositoryHost, gitDir: string, options: RepositoryOptions) {
     super(world, gitDir, options);
@@ -57,7 +61,7 @@ export class Repository extends GitRepository implements PullOwner<Repository> {
     return oid;
   }
 
-  /** The branch moves at once; the promise waits for its pull requests to follow. */
+  /** The branch moves at once; the promise waits for its webhook to leave and its pull requests to follow. */
   setBranch(name: string, revision: string, by = MAINTAINER): Promise<void> {
     this.refs.set(HEADS + name, this.oidOf(revision));
     return this.followBranch(name, by);
@@ -74,11 +78,17 @@ export class Repository extends GitRepository implements PullOwner<Repository> {
     const affected = this.pulls.filter(
       (pull) => pull.state === "open" && (pull.head === name || (deleted && pull.base === name)),
     );
-    await Promise.all(affected.map((pull) => pull.followBranches(by)));
+    await Promise.all([
+      this.#announcePush(name, by),
+      ...affected.map((pull) => pull.followBranches(by)),
+    ]);
   }
 
   /** After a real `git push`: pull requests follow their heads, or count as merged or closed. */
   async sync(by = MAINTAINER): Promise<void> {
+    for (const name of new Set([...this.#pushedTips.keys(), ...this.branches()])) {
+      await this.#announcePush(name, by);
+    }
     for (const pull of this.pulls) {
       await pull.followBranches(by);
       const tip = pull.state === "open" && this.branch(pull.base);
@@ -97,6 +107,7 @@ export class Repository extends GitRepository implements PullOwner<Repository> {
       pull.draft = spec.draft ?? false;
     });
     for (const label of spec.labels ?? []) pull.label(label);
+    await this.#announcePush(described.head, described.author);
     return pull;
   }
 
@@ -139,6 +150,15 @@ export class Repository extends GitRepository implements PullOwner<Repository> {
     return this.pulls.find(
       (pull) => pull.head === head && pull.base === base && pull.state === "open" && !pull.fromFork,
     );
+  }
+
+  async #announcePush(branch: string, sender: string): Promise<void> {
+    const tips = this.#pushedTips;
+    const [before, after] = [tips.get(branch), this.branch(branch)];
+    if (before === after) return;
+    if (after) tips.set(branch, after);
+    else tips.delete(branch);
+    await this.world.onPush({ repo: this, branch, before, after, sender, tips });
   }
 
   #register({ number = this.lastNumber + 1, contents, ...identity }: NewPull): Pull {

@@ -1,4 +1,5 @@
 import { sameName } from "./accounts.js";
+import type { Push } from "./push.js";
 import type { Activity } from "./records.js";
 import type { Pull, Repository, RepositoryHost } from "./repository.js";
 import { Site } from "./site.js";
@@ -8,6 +9,7 @@ export { isoSeconds } from "./site.js";
 /** All that the sandbox knows: the site, and the repositories on it. */
 export class World extends Site implements RepositoryHost {
   onActivity: (activity: Activity<Pull>) => void = () => {};
+  onPush: (push: Push) => Promise<void> | void = () => {};
   readonly repositories: Repository[] = [];
   readonly pullsByNodeId = new Map<string, Pull>();
 
