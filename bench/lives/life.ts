@@ -1,9 +1,16 @@
 import { statusRows } from "../../src/tools/demo/observe.js";
 import { Random } from "../chaos/random.js";
 import { shuffled } from "../support/figures.js";
-import { type Action, landChange, MAINTAINERS, STRANGERS } from "./actions.js";
-import { faultsIn, outcomesIn } from "./judge.js";
-import { FILES, Model, startingText, TARGETS } from "./model.js";
+import { BACKPORTS } from "./actions/backports.js";
+import { BY_HAND } from "./actions/by-hand.js";
+import { CHANGES, landChange } from "./actions/changes.js";
+import { REQUESTS } from "./actions/requests.js";
+import { STRANGERS } from "./actions/strangers.js";
+import { UNDOING } from "./actions/undoing.js";
+import { FILES, startingText } from "./edits.js";
+import { faultsInComments, faultsInStatus, outcomesIn } from "./judge/judge.js";
+import { Model, TARGETS } from "./model.js";
+import { perform } from "./perform.js";
 import type { Stage } from "./stage.js";
 
 export interface Life {
@@ -18,6 +25,7 @@ const CONFIGURATIONS = [
   "on_conflict: draft\nreview_check: false",
   "status_labels: true\nreview_check: false",
 ] as const;
+const MAINTAINERS = [...CHANGES, ...REQUESTS, ...BACKPORTS, ...BY_HAND, ...UNDOING];
 const ROUNDS = { least: 4, more: 6 };
 
 /** Plays one random life of a repository against the real bot, and judges it at each quiet moment. */
@@ -28,23 +36,29 @@ export async function playLife(stage: Stage, seed: number): Promise<Life> {
     ...{ owner: "team", name: `life-${seed}` },
     settings: { autoMergeAllowed: true },
   });
+  const configuration = random.oneOf(CONFIGURATIONS);
   const files = Object.fromEntries(FILES.map((file) => [file, startingText(file)]));
   const root = await repo.commit({
-    files: { ...files, ".github/backport.yml": random.oneOf(CONFIGURATIONS) },
+    files: { ...files, ".github/backport.yml": configuration },
   });
   for (const target of TARGETS) await repo.setBranch(target, root);
   const model = new Model(repo);
+  model.story.push(`(${configuration.replaceAll("\n", ", ")})`);
 
-  const faults: string[] = [];
   await perform(model, random, [[1, landChange]]);
   await stage.settle();
-  for (
-    let left = ROUNDS.least + random.below(ROUNDS.more);
-    left > 0 && faults.length === 0;
-    left--
-  ) {
+  const faults: string[] = [];
+  const rounds = ROUNDS.least + random.below(ROUNDS.more);
+  const checked = 1 + random.below(rounds - 1);
+  for (let round = 1; round <= rounds && faults.length === 0; round++) {
+    model.quietAt = model.step;
+    model.quietPulls = repo.lastNumber;
     sandbox.advanceClock(random.oneOf([0, 1000]));
-    faults.push(...(await playRound(stage, model, random)), ...(await faultsIn(model)));
+    faults.push(...(await playRound(stage, model, random)), ...(await faultsInComments(model)));
+    // `status` costs as much as a pass over every source, so it runs at the end and once before.
+    if (faults.length === 0 && (round === checked || round === rounds)) {
+      faults.push(...(await faultsInStatus(model, await stage.status(repo))));
+    }
   }
   if (faults.length === 0) faults.push(...(await passAgain(stage, model)));
   repo.objects.close();
@@ -84,34 +98,6 @@ async function playRound(stage: Stage, model: Model, random: Random): Promise<st
   }
   await stage.settle();
   return [];
-}
-
-async function perform(model: Model, random: Random, choices: [number, Action][]): Promise<void> {
-  const actions = choices.flatMap(([weight, action]) => Array<Action>(weight).fill(action));
-  const words = (): Promise<boolean[][]> =>
-    Promise.all(
-      TARGETS.map((target) =>
-        Promise.all(model.changes.map((change) => model.has(target, change))),
-      ),
-    );
-  const before = await words();
-  const open = model.repo.pulls.filter(({ state }) => state === "open");
-  let told: string | undefined;
-  while (!told) told = await actions[random.below(actions.length)]?.(model, random);
-
-  const after = await words();
-  for (const [index, target] of TARGETS.entries()) {
-    model.tips.get(target)?.add(model.repo.oidOf(target));
-    const changed = model.changes.filter(
-      (_, at) => (before[index]?.[at] ?? after[index]?.[at]) !== after[index]?.[at],
-    );
-    for (const { word } of changed) model.changedAt.set(`${target} ${word}`, model.step);
-  }
-  // A backport can merge without the change, and that too answers what was asked until then.
-  for (const pull of open.filter(({ merged }) => merged)) {
-    model.changedAt.set(`${pull.base} ${model.changeOf(pull)?.word}`, model.step);
-  }
-  model.story.push(told);
 }
 
 /** One more pass over each source must write nothing, and wake nobody. */

@@ -1,28 +1,49 @@
+import { walkHistory } from "../../src/tools/sandbox/git/history.js";
 import { replay } from "../../src/tools/sandbox/git/merge.js";
 import type { Pull, Repository } from "../../src/tools/sandbox/index.js";
+import { type Edit, type EditState, stateIn, withEdit } from "./edits.js";
 
 export const TARGETS = ["v1", "v2"] as const;
-export const FILES = ["a.txt", "b.txt"] as const;
-export const LINES = [3, 9] as const;
 
-/** What the maintainers have said about one target. */
-export interface Intent {
-  isLabelled: boolean;
-  /** The latest of each, by the step at which it happened. */
-  labelledAt: number;
-  commandedAt: number;
-  cancelledAt: number;
+/** What has been said and done about one change on one target. Times are steps of the story. */
+export class Request {
+  isLabelled = false;
+  labelledAt = -1;
+  commandedAt = -1;
+  cancelledAt = -1;
+  acceptedAt = -1;
+  /** The target's tips from the latest `/backport done` until the bot heard of it. */
+  acceptedTips: string[] = [];
+  /** When the target last gained or lost an edit, or a backport merged. */
+  changedAt = -1;
+  /** When a person last closed a backport. */
+  closedAt = -1;
+  /** The target has had the whole change, or a merged backport, at some time. */
+  wasAnswered = false;
+
+  /** The latest label or command that stands, if one does. */
+  get askedAt(): number | undefined {
+    const latest = Math.max(this.isLabelled ? this.labelledAt : -1, this.commandedAt);
+    return latest > this.cancelledAt ? latest : undefined;
+  }
+
+  get isAccepted(): boolean {
+    return this.acceptedAt > Math.max(this.commandedAt, this.cancelledAt);
+  }
 }
 
-/** A change adds a word of its own to one line, so git can say which branches have it. */
+/** A pull request that was merged into the default branch. */
 export interface Change {
   pull: Pull;
-  file: string;
-  line: number;
-  word: string;
-  /** A revert takes the word away. */
-  isRevert: boolean;
-  intents: Map<string, Intent>;
+  /** Of its commit. The pull request's title can change. */
+  subject: string;
+  edits: Edit[];
+}
+
+export interface HandMade {
+  change: Change;
+  /** Its description says what it is a backport of. */
+  isClaimed: boolean;
 }
 
 /** One repository, and what is true of it whatever the bot says. */
@@ -30,14 +51,18 @@ export class Model {
   readonly repo: Repository;
   readonly changes: Change[] = [];
   readonly story: string[] = [];
-  /** Every tip that each target has had. */
-  readonly tips = new Map<string, Set<string>>(TARGETS.map((target) => [target, new Set()]));
-  /** The step at which each backport was closed. */
-  readonly closedAt = new Map<number, number>();
-  /** The change that each pull request into a target is for. */
-  readonly handMade = new Map<number, Change>();
-  /** The step at which a target last lost a word, by `target word`. */
-  readonly changedAt = new Map<string, number>();
+  /** The first step that the bot has not yet caught up with. */
+  quietAt = 0;
+  /** The pull requests that there were then. */
+  quietPulls = 0;
+  /** The backports that people made, by number. */
+  readonly handMade = new Map<number, HandMade>();
+  /** The backports that a person pushed to, or marked as ready. */
+  readonly touched = new Set<Pull>();
+  /** The sources whose status comment was deleted at some time. */
+  readonly forgotten = new Set<Pull>();
+  readonly #requests = new Map<string, Request>();
+  readonly #applied = new Map<string, string | undefined>();
 
   constructor(repo: Repository) {
     this.repo = repo;
@@ -47,55 +72,79 @@ export class Model {
     return this.story.length;
   }
 
-  intent(change: Change, target: string): Intent {
-    const fresh = { isLabelled: false, labelledAt: -1, commandedAt: -1, cancelledAt: -1 };
-    const intent = change.intents.get(target) ?? fresh;
-    change.intents.set(target, intent);
-    return intent;
-  }
-
-  /** The step of the latest request that stands, if one does. */
-  askedAt(change: Change, target: string): number | undefined {
-    const { isLabelled, labelledAt, commandedAt, cancelledAt } = this.intent(change, target);
-    const latest = Math.max(isLabelled ? labelledAt : -1, commandedAt);
-    return latest > cancelledAt ? latest : undefined;
+  request({ pull }: Change, target: string): Request {
+    const key = `${pull.number} ${target}`;
+    const request = this.#requests.get(key) ?? new Request();
+    this.#requests.set(key, request);
+    return request;
   }
 
   async text(revision: string, file: string): Promise<string> {
     return (await this.repo.readFile(revision, file))?.toString() ?? "";
   }
 
-  async has(revision: string, { file, word, isRevert }: Change): Promise<boolean> {
-    return (await this.text(revision, file)).includes(word) !== isRevert;
+  /** What the revision's files show of each edit, in their order. */
+  states(revision: string, { edits }: Change): Promise<EditState[]> {
+    const commit = this.repo.oidOf(revision);
+    return Promise.all(
+      edits.map(async (edit) => stateIn(await this.text(commit, edit.file), edit)),
+    );
   }
 
-  /** The file as a person would make it on that revision, whatever git says. */
-  async byHand(
-    revision: string,
-    { file, line, word, isRevert }: Omit<Change, "pull" | "intents">,
-  ): Promise<Record<string, string>> {
-    const lines = (await this.text(revision, file)).replaceAll(` ${word}`, "").split("\n");
-    if (!isRevert) lines[line] = `${lines[line]} ${word}`;
-    return { [file]: lines.join("\n") };
+  async has(revision: string, change: Change): Promise<boolean> {
+    return (await this.states(revision, change)).every((state) => state === "there");
+  }
+
+  /** The files as a person would make them on that revision. */
+  async byHand(revision: string, edits: Edit[]): Promise<Record<string, string>> {
+    const files: Record<string, string> = {};
+    for (const edit of edits) {
+      files[edit.file] = withEdit(files[edit.file] ?? (await this.text(revision, edit.file)), edit);
+    }
+    return files;
   }
 
   /** Git's tree for the step between two commits on top of a third. Undefined on a conflict. */
   async apply(from: string, to: string, onto: string): Promise<string | undefined> {
     const { objects } = this.repo;
-    const [base, tip] = await Promise.all([
+    const [base, end, tip] = await Promise.all([
       objects.commit(from),
+      objects.commit(to),
       objects.commit(this.repo.oidOf(onto)),
     ]);
-    const step = objects.writeCommit({
-      ...(await objects.commit(to)),
-      parents: [from],
-      signature: undefined,
-    });
-    return replay(objects, base, await objects.commit(step), tip);
+    const key = `${base.tree} ${end.tree} ${tip.tree}`;
+    if (!this.#applied.has(key)) {
+      const step = objects.writeCommit({ ...end, parents: [from], signature: undefined });
+      this.#applied.set(key, await replay(objects, base, await objects.commit(step), tip));
+    }
+    return this.#applied.get(key);
+  }
+
+  /** Git's tree for a cherry-pick of the change. Undefined on a conflict. */
+  async pick({ pull }: Change, onto: string): Promise<string | undefined> {
+    const landed = pull.mergeCommit ?? "";
+    return this.apply(await this.parentOf(landed), landed, onto);
   }
 
   async parentOf(commit: string): Promise<string> {
     return (await this.repo.objects.commit(commit)).parents[0] ?? "";
+  }
+
+  /** Whether the target has a merged backport, an `-x` line or a commit of the same subject. */
+  async historyNames(change: Change, target: string): Promise<boolean> {
+    const { repo } = this;
+    const isBackport = (pull: Pull): boolean =>
+      this.changeOf(pull) === change && (this.handMade.get(pull.number)?.isClaimed ?? true);
+    if (repo.pulls.some((pull) => pull.merged && pull.base === target && isBackport(pull))) {
+      return true;
+    }
+    const all = { since: 0, most: Number.POSITIVE_INFINITY };
+    for (const oid of await walkHistory(repo.objects, repo.oidOf(target), all)) {
+      const { message } = await repo.objects.commit(oid);
+      if (message.includes(`(cherry picked from commit ${change.pull.mergeCommit})`)) return true;
+      if (message.split("\n", 1)[0]?.replace(/ \(#\d+\)$/, "") === change.subject) return true;
+    }
+    return false;
   }
 
   /** The bot's pull requests for a change. */
@@ -108,10 +157,6 @@ export class Model {
     const own = this.changes.find((change) =>
       this.backportsOf(change, backport.base).includes(backport),
     );
-    return own ?? this.handMade.get(backport.number);
+    return own ?? this.handMade.get(backport.number)?.change;
   }
-}
-
-export function startingText(file: string): string {
-  return Array.from({ length: 13 }, (_, line) => `line ${line} of ${file}\n`).join("");
 }

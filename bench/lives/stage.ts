@@ -2,10 +2,14 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Octokit } from "@octokit/rest";
 import { pino } from "pino";
 import { parseEnvironment, type Server, startServer } from "../../src/app/index.js";
+import { Api } from "../../src/github/api.js";
+import { ObjectCache } from "../../src/github/object-cache.js";
+import { type Overview, readOverview } from "../../src/standalone/overview.js";
 import { settled } from "../../src/tools/demo/observe.js";
-import { Sandbox } from "../../src/tools/sandbox/index.js";
+import { type Repository, Sandbox } from "../../src/tools/sandbox/index.js";
 import { NO_WRITE_BUDGET } from "../support/rig.js";
 
 /** A pass that keeps failing, or passes that keep each other going, would never let a life end. */
@@ -73,6 +77,26 @@ export class Stage {
         await sleep(1);
       }
     });
+  }
+
+  /** What `status --check` reads, with a maintainer's token. */
+  status({ owner, name }: Repository): Promise<Overview> {
+    const { sandbox } = this;
+    const log = { debug() {}, info() {}, warn() {}, error() {} };
+    const octokit = new Octokit({
+      auth: sandbox.userToken("maintainer"),
+      baseUrl: sandbox.apiUrl,
+      log,
+    });
+    return readOverview(
+      { api: new Api(octokit), cache: new ObjectCache() },
+      {
+        repository: { owner, repo: name },
+        branch: undefined,
+        app: undefined,
+        since: Number.NEGATIVE_INFINITY,
+      },
+    );
   }
 
   async close(): Promise<void> {

@@ -1,0 +1,115 @@
+import type { BackportOutcome, Outcome } from "../../../src/state/outcome.js";
+import { MAINTAINER } from "../actions/action.js";
+import { lineNumbersOf } from "../edits.js";
+import type { Model } from "../model.js";
+import { type Facts, isDone } from "./facts.js";
+
+type Of<Kind> = Extract<Outcome, { kind: Kind }>;
+
+/** What is untrue in a row of the comment, if anything. */
+export async function faultInRow(model: Model, facts: Facts): Promise<string | false> {
+  const { request, share, acceptance, open, row } = facts;
+  if (!row) return (request.askedAt !== undefined || request.isAccepted) && "lost";
+  const { outcome } = row;
+  if (outcome.kind === "already-present" && outcome.acceptedBy !== undefined) {
+    return faultInAcceptance(model, facts, outcome);
+  }
+  if (isDone(row)) {
+    if (share !== "whole") return "done, but the branch lacks an edit";
+    return outcome.kind === "backport" && faultInBackport(model, facts, outcome);
+  }
+  if (acceptance === "holds") return "accepted, but not done";
+  // The branch has a revert only until the backport of what it reverts merges.
+  if (outcome.kind === "awaits-reverted") {
+    return outcome.pulls.some((pull) => model.repo.pull(pull)?.state !== "open") && "waits in vain";
+  }
+  if (share === "whole") return `the branch has every edit, but the row is ${outcome.kind}`;
+  if (open.length > 0 && !(outcome.kind === "backport" && outcome.state === "open")) {
+    return "the row hides an open backport";
+  }
+
+  switch (outcome.kind) {
+    case "backport":
+      return faultInBackport(model, facts, outcome);
+    case "partial":
+      return faultInPartial(model, facts, outcome);
+    case "reverted":
+      if (share !== "none") return "called reverted, but a part is there";
+      return (
+        (request.askedAt ?? -1) >
+          Math.max(request.changedAt, request.closedAt, request.acceptedAt) &&
+        "asked for again, and left reverted"
+      );
+    case "conflict":
+      if (await mustStayPartial(model, facts)) return "a conflict, where history names a part";
+      return (await model.pick(facts.change, facts.target)) !== undefined && "git has no conflict";
+    case "cancelled":
+      return request.askedAt !== undefined && "a request that stands is called cancelled";
+    default:
+      return "no explanation that can be true here";
+  }
+}
+
+function faultInAcceptance(
+  model: Model,
+  { change, request, share, acceptance }: Facts,
+  { acceptedBy, commit = "" }: Of<"already-present">,
+): string | false {
+  if (!request.isAccepted || acceptedBy !== MAINTAINER.author) return "nobody's acceptance stands";
+  if (acceptance === "none" && share !== "whole") return "accepted, but an edit was undone since";
+  // Only the comment holds the tip, so the bot cannot know it once that is deleted.
+  const isKnown = !model.forgotten.has(change.pull);
+  return isKnown && !request.acceptedTips.includes(commit) && "not the tip that was accepted";
+}
+
+async function faultInBackport(
+  model: Model,
+  facts: Facts,
+  outcome: BackportOutcome,
+): Promise<string | false> {
+  const { request, target, open } = facts;
+  const pull = model.repo.pull(outcome.pull);
+  if ((pull?.merged ? "merged" : pull?.state) !== outcome.state || pull?.base !== target) {
+    return "not the backport's state";
+  }
+  if (outcome.state === "closed") {
+    const isAskedAgain = (request.askedAt ?? -1) > Math.max(request.closedAt, request.cancelledAt);
+    return isAskedAgain && "asked for again, and left closed";
+  }
+  const isNew = open.includes(pull) && pull.number > model.quietPulls;
+  return isNew && (await mustStayPartial(model, facts)) && "a label picked the rest";
+}
+
+async function faultInPartial(
+  model: Model,
+  { change, target, request, states, share }: Facts,
+  { missing, missingCount }: Of<"partial">,
+): Promise<string | false> {
+  if (share === "none") return "called partial, but no edit is there";
+  const landed = change.pull.mergeCommit ?? "";
+  const lacking = change.edits.filter((_, at) => states[at] !== "there");
+  if (missingCount !== lacking.length || missing.length !== lacking.length) {
+    return "the wrong number of missing edits";
+  }
+  for (const edit of lacking) {
+    const before = await model.text(await model.parentOf(landed), edit.file);
+    const lines = lineNumbersOf(edit, before, await model.text(landed, edit.file));
+    const named = missing.find(({ path, line }) => path === edit.file && lines.includes(line));
+    if (!named) return `a missing edit is not named (${edit.file}:${lines.join(" or ")})`;
+    const isMarked = states[change.edits.indexOf(edit)] === "marked";
+    if (isMarked !== Boolean(named.hasMarkers)) return "wrong about conflict markers";
+  }
+  const { commandedAt, changedAt, closedAt, cancelledAt, acceptedAt } = request;
+  if (commandedAt > Math.max(changedAt, closedAt, cancelledAt, acceptedAt)) {
+    return "the rest was asked for, and it is left partial";
+  }
+  const isKnown =
+    request.wasAnswered || acceptedAt >= 0 || (await model.historyNames(change, target));
+  return !isKnown && "called partial, though nothing names the change";
+}
+
+/** Only a command picks the rest of a change that history names. */
+async function mustStayPartial(model: Model, facts: Facts): Promise<boolean> {
+  const { change, target, request, share } = facts;
+  return share === "part" && request.commandedAt < 0 && model.historyNames(change, target);
+}
