@@ -9,6 +9,8 @@ public: false
 default_events:
   - issue_comment
   - pull_request
+  # Optional: notice a direct push that brings or reverts a change, and a branch that is cut late.
+  - push
 
 default_permissions:
   # Read commits and files; create the backport's commits and branch.

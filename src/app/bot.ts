@@ -14,14 +14,16 @@ import { Budget, type WriteLimit, writeLimits } from "../queue/budget.js";
 import { withDeadline } from "../queue/deadline.js";
 import { Dispatcher } from "../queue/dispatcher.js";
 import { enqueue } from "../queue/enqueue.js";
-import { logFields, newJob } from "../queue/job.js";
+import { type JobRequest, logFields, newJob } from "../queue/job.js";
 import { openQueue } from "../queue/open-queue.js";
 import type { QueueDepth } from "../queue/queue.js";
 import { DEFAULT_RETRY_POLICY, type RetryPolicy } from "../queue/retry.js";
+import type { PullEvent } from "../state/records.js";
 import { type Delivery, eventOf, jobFor } from "./events.js";
 import { GitHubApp } from "./github-app.js";
 import { jobHandler, type Reconcile } from "./job-handler.js";
 import { Metrics, type WebhookResult } from "./metrics.js";
+import { jobsForPush } from "./pushes.js";
 import { Recovery } from "./recovery.js";
 import { RightOfWay } from "./right-of-way.js";
 import { openScratch } from "./scratch.js";
@@ -108,18 +110,25 @@ export async function openBot(
   });
   let draining = false;
 
+  async function store(delivery: Delivery, message: string): Promise<WebhookResult> {
+    const request = jobFor(delivery, app.slug);
+    const jobs: [JobRequest, PullEvent][] = request ? [[request, eventOf(delivery)]] : [];
+    if (delivery.name === "push") jobs.push(...(await jobsForPush(delivery, queue)));
+    for (const [wanted, event] of jobs) {
+      const job = newJob(wanted);
+      await enqueue(queue, job, event);
+      log.info({ ...logFields(job), event: delivery.name }, message);
+    }
+    return jobs.length > 0 ? "stored" : "ignored";
+  }
+
   async function accept(delivery: Delivery, message: string): Promise<WebhookResult> {
     try {
-      const request = jobFor(delivery, app.slug);
-      if (!request) return "ignored";
-      const job = newJob(request);
-      await withDeadline(
-        enqueue(queue, job, eventOf(delivery)),
+      return await withDeadline(
+        store(delivery, message),
         STORE_DEADLINE_MS,
         "The queue did not answer",
       );
-      log.info({ ...logFields(job), event: delivery.name }, message);
-      return "stored";
     } catch (error) {
       if (!(error instanceof ZodError)) throw error;
       const field = error.issues[0]?.path.join(".");

@@ -71,10 +71,13 @@ function checkPermissions(app: App): Finding[] {
 function checkEvents(app: App): Finding {
   const missing = readManifest().default_events.filter((event) => !app.events.includes(event));
   if (missing.length === 0) return ok("events", "All are subscribed to.");
-  return fail(
-    "events",
-    `Subscribe to ${missing.join(" and ")} under "Permissions & events" in the App's settings.`,
-  );
+  const remedy = `Subscribe to ${missing.join(" and ")} under "Permissions & events" in the App's settings.`;
+  return missing.every((event) => event === "push")
+    ? warn(
+        "events",
+        `A direct push or a new branch goes unnoticed until someone comments. ${remedy}`,
+      )
+    : fail("events", remedy);
 }
 
 async function checkInstallations(api: Api, app: App): Promise<Finding[]> {

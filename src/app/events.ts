@@ -1,11 +1,11 @@
 import type { EmitterWebhookEventName } from "@octokit/webhooks";
 import { z } from "zod";
-import { digestOf, digestOfCommands } from "../backport/events/lag.js";
+import { digestOf, digestOfCommands } from "../backport/common/digest.js";
 import { MAY_HOLD_A_COMMAND } from "../config/commands.js";
 import type { JobRequest } from "../queue/job.js";
 import type { PullEvent } from "../state/records.js";
 
-/** The events that can change what is wanted for a pull request. */
+/** The events that can change what is wanted for a pull request, or what a branch has of it. */
 export const EVENTS = [
   "pull_request.opened",
   "pull_request.reopened",
@@ -21,6 +21,7 @@ export const EVENTS = [
   "issue_comment.created",
   "issue_comment.edited",
   "issue_comment.deleted",
+  "push",
 ] as const satisfies EmitterWebhookEventName[];
 
 /** Starts the names of the branches of `doctor --live`, which runs its own passes. */
@@ -34,9 +35,13 @@ export interface Delivery {
 
 const envelope = z.object({ action: z.string() });
 
-const common = envelope.extend({
+export const origin = z.object({
   installation: z.object({ id: z.number().int() }),
   repository: z.object({ node_id: z.string(), full_name: z.string() }),
+});
+
+const common = envelope.extend({
+  ...origin.shape,
   sender: z.object({ login: z.string() }).nullish(),
 });
 
@@ -72,16 +77,17 @@ const commentEvent = common.extend({
 const commentAction = z.enum(["created", "edited", "deleted"]);
 
 export function isWatched(name: string, action: string | null | undefined): boolean {
-  return EVENTS.some((event) => event === `${name}.${action}`);
+  return EVENTS.some((event) => event === (action ? `${name}.${action}` : name));
 }
 
 /**
- * The job that a delivery calls for, if any. Throws a ZodError for a payload that GitHub would not
+ * The job for a delivery about one pull request. Throws a ZodError for a payload that GitHub would not
  * send. While `slug` is unknown the bot's own events pass, which costs a pass that changes nothing.
  */
 export function jobFor(delivery: Delivery, slug: string | undefined): JobRequest | undefined {
   const { id, name, payload } = delivery;
-  if (!isWatched(name, envelope.safeParse(payload).data?.action)) return undefined;
+  if (name === "push" || !isWatched(name, envelope.safeParse(payload).data?.action))
+    return undefined;
 
   const event = name === "pull_request" ? pullEvent.parse(payload) : commentEvent.parse(payload);
   const isOwn = slug !== undefined && event.sender?.login === `${slug}[bot]`;

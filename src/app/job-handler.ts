@@ -1,11 +1,11 @@
 import type { Logger } from "pino";
 import { reportFailure } from "../backport/comment/last-resort.js";
 import type { Session } from "../backport/common/pass.js";
-import type { reconcile } from "../backport/reconcile.js";
+import type { News, reconcile } from "../backport/reconcile.js";
 import type { Signer } from "../config/signing-key.js";
 import { refreshWhenDue } from "../dashboard/schedule.js";
 import { messageOf } from "../github/classify.js";
-import { Rejection, TransientError } from "../github/errors.js";
+import { callsForWaiting, Rejection, TransientError } from "../github/errors.js";
 import { ObjectCache } from "../github/object-cache.js";
 import { enqueue } from "../queue/enqueue.js";
 import { DASHBOARD_JOB, type Job, logFields, newJob } from "../queue/job.js";
@@ -75,6 +75,10 @@ export function jobHandler(parts: Parts): Handler {
     const session = await sessionFor(run, log, [...events.values()]);
     const outcomes = await parts
       .reconcile({ repositoryId, pull }, session)
+      .then(labelsOf, async (error: unknown) => {
+        if (session.lastTry && !callsForWaiting(error)) await reportFailure(session, pull, error);
+        throw error;
+      })
       .finally(() => askForDashboard(run.job));
     await records.write([...events.keys()].map((key) => [key, undefined]));
     log.info({ outcomes, ms: Date.now() - startedAt }, "Job done");
@@ -116,6 +120,12 @@ export function jobHandler(parts: Parts): Handler {
     metrics.countPass(run.job, fate, Date.now() - startedAt);
     return fate;
   };
+}
+
+/** For the log and the metrics. */
+function labelsOf(news: News): string[] {
+  if (news === "invalid-config") return [news];
+  return news.map((outcome) => (outcome.kind === "backport" ? outcome.state : outcome.kind));
 }
 
 function logFailure(log: Logger, fate: JobFate, error: unknown): void {

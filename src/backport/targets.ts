@@ -1,34 +1,33 @@
 import { SlowPatternError } from "../config/labels.js";
-import { callsForWaiting } from "../github/errors.js";
+import { callsForWaiting, TransientError } from "../github/errors.js";
 import type { Landing } from "../github/landing.js";
 import { ObjectReader } from "../github/object-reader.js";
-import type { PullSummary } from "../github/pull-summary.js";
 import { withStore } from "../merge/store.js";
-import { openBackportIn, refusal } from "../state/outcome.js";
-import { type Excerpt, progressOf, type Row, type Status } from "../state/status.js";
+import { type Outcome, refusal } from "../state/outcome.js";
+import type { Excerpt, Row, Status } from "../state/status.js";
 import { act } from "./act/act.js";
 import { publicReason } from "./comment/last-resort.js";
+import type { Report } from "./comment/publish.js";
+import { disarm } from "./common/auto-merge.js";
 import { allEnded } from "./common/best-effort.js";
 import type { Pass } from "./common/pass.js";
-import { decide, overruledIn } from "./decide.js";
-import { interestOf, watch, watchBackports } from "./events/watches.js";
+import type { Reading } from "./events/lag.js";
+import { EVERYTHING, watch, watchRow } from "./events/watches.js";
+import { readPlan } from "./facts/plan.js";
 import { readSource, type SourceFacts } from "./facts/source.js";
-import { readTarget } from "./facts/target.js";
+import { readTarget, type Target } from "./facts/target.js";
+import { findLanded } from "./pick/landed.js";
 import type { Wanted } from "./requests/read.js";
-import type { Request } from "./requests/requests.js";
+import { type Request, workable } from "./requests/requests.js";
+import { decideAfterPlan, keptOutcome, withRecipe } from "./rules/after-plan.js";
+import { decide, mustNotAutoMerge, type PickDecision } from "./rules/decide.js";
+import { followedOutcome, rowOf } from "./rules/row.js";
 
-export interface Reconciled {
-  rows: Row[];
-  /** For the new conflicts. */
-  excerpts: Excerpt[];
-  revertedBy: string | undefined;
-  /** The other pull requests that were read. */
-  pulls: PullSummary[];
-  /** By target. The job throws the first once the other targets are reported. */
-  failures: Map<string, unknown>;
+interface Result {
+  outcome: Outcome | undefined;
+  excerpt?: Excerpt["files"] | undefined;
+  drawnOn?: number[] | undefined;
 }
-
-const PATHS_STORED = 20;
 
 /** Reads, decides and acts for every target at once. One target's failure never stops another. */
 export async function reconcileTargets(
@@ -36,43 +35,47 @@ export async function reconcileTargets(
   landing: Landing,
   wanted: Wanted,
   before: Status,
-): Promise<Reconciled> {
+): Promise<Report & Reading> {
   const known = [...new Set([...before.rows, ...wanted.requests].map(({ target }) => target))];
-  const rowOf = (name: string): Row | undefined =>
+  const earlier = (name: string): Row | undefined =>
     before.rows.find(({ target }) => target === name);
   const excerpts: Excerpt[] = [];
-  const failures = new Map<string, unknown>();
+  const failures: unknown[] = [];
   const afterFailure = (name: string, error: unknown): Row | undefined => {
     if (callsForWaiting(error) || error instanceof SlowPatternError) throw error;
     const request = wanted.requests.find(({ target }) => target === name);
-    if (!pass.lastTry) failures.set(name, error);
-    return rowAfterFailure(pass, error, request, rowOf(name));
+    if (!pass.lastTry) failures.push(error);
+    return rowAfterFailure(pass, error, request, earlier(name));
+  };
+  // A watch starts before its branch is read, so that no push can fall between the two.
+  await Promise.all(workable(wanted.requests).map(({ target }) => watch(pass, target, EVERYTHING)));
+  const topics = before.rows.flatMap(({ outcome }) =>
+    outcome.kind === "awaits-topic" ? outcome.branch : [],
+  );
+  const onTopic = (branch: string): Promise<void> => {
+    topics.push(branch);
+    return watch(pass, branch, EVERYTHING);
   };
 
   return withStore(pass.scratchRoot, new ObjectReader(pass.repo), async (store) => {
-    const source = await readSource(pass, store, landing, wanted, before).catch(
-      (error: unknown) => ({ error }),
-    );
+    const question = { landed: findLanded(pass.repo, landing), wanted, rows: before.rows, onTopic };
+    const source = await readSource(pass, store, question).catch((error: unknown) => ({ error }));
     if ("error" in source) {
       const rows = known.flatMap((name) => afterFailure(name, source.error) ?? []);
-      return { rows, excerpts, failures, revertedBy: before.revertedBy, pulls: [] };
+      return { rows, excerpts, failures, revertedBy: before.revertedBy };
     }
-    const { backports, revertedBy, pulls } = source.evidence;
+    for (const branch of topics)
+      if (branch !== source.topic?.branch) await watch(pass, branch, undefined);
+    const { claimants, revertedBy, pulls, tips } = source.inspection;
     // A backport that nobody asked the bot for is listed beside those that somebody did.
-    const names = [...new Set([...known, ...backports.map(({ base }) => base)])];
-    const rows = names.map(async (name) => {
-      try {
-        const { row, excerpt } = await reconcileTarget(source, name, rowOf(name));
-        if (excerpt) excerpts.push({ target: name, files: excerpt });
-        await watch(pass, name, interestOf(pass, row));
-        if (row) await watchBackports(pass, row);
-        return row;
-      } catch (error) {
-        return afterFailure(name, error);
-      }
-    });
+    const names = [...new Set([...known, ...claimants.map(({ base }) => base)])];
+    const rows = names.map((name) =>
+      reconcileTarget(source, name, earlier(name), excerpts).catch((error: unknown) =>
+        afterFailure(name, error),
+      ),
+    );
     const found = (await allEnded(rows)).filter((row) => row !== undefined);
-    return { rows: found, excerpts, failures, revertedBy, pulls };
+    return { rows: found, excerpts, failures, revertedBy, pulls, tips };
   });
 }
 
@@ -80,52 +83,45 @@ async function reconcileTarget(
   source: SourceFacts,
   name: string,
   reported: Row | undefined,
-): Promise<{ row?: Row; excerpt?: Excerpt["files"] | undefined }> {
+  excerpts: Excerpt[],
+): Promise<Row | undefined> {
   const target = await readTarget(source, name, reported);
-  let { facts } = target;
-  const { presence } = facts;
-  const step = decide(facts);
-  let result = await act(target, step);
-  if (
-    step.kind === "pick" &&
-    result?.outcome.kind === "already-present" &&
-    presence.kind === "on-branch"
-  ) {
-    // The pick has borne out the evidence that it was to overrule, so that counts again.
-    facts = { ...facts, newTriggers: [], reported: undefined };
-    result = await act({ ...target, facts }, decide(facts));
-  }
-  if (!result) return {};
+  const { pass, facts } = target;
+  const decision = decide(facts);
+  const closed = decision.kind === "close" ? decision.backport.number : undefined;
+  const unwanted = mustNotAutoMerge(facts);
+  if (unwanted && !closed) await disarm(pass, unwanted);
+  const { outcome, excerpt, ...result }: Result =
+    decision.kind === "pick"
+      ? await pick(target, decision)
+      : { outcome: await act(target, decision) };
 
-  const { outcome, excerpt, drawnOn = [] } = result;
-  const named = [
-    outcome.kind === "backport" && outcome.pull,
-    step.kind === "close" && step.backport.number,
-  ];
-  const others = facts.backports
-    .filter(({ state, number }) => state === "open" && !named.includes(number))
-    .map(({ number, trust }) => ({
-      pull: number,
-      isVouchedFor: trust === "own" || trust === "vouched",
-    }));
-  const isThere = presence.kind === "on-branch" && progressOf({ outcome }) === "done";
-  const leftOut = isThere ? presence.leftOut?.slice(0, PATHS_STORED) : undefined;
-  // A backport that was reopened counts again, so that closing it again is final. A person's closed
-  // one counts only while the row names it.
-  const needless: unknown[] = [
-    openBackportIn(outcome),
-    ...facts.backports.filter(({ trust }) => trust !== "own").map(({ number }) => number),
-  ];
-  const row: Row = {
-    target: name,
-    outcome,
-    triggers: facts.request?.triggers.map(({ id }) => id) ?? [],
-    drawnOn: [...new Set([...target.drawnOn, ...drawnOn])],
-    overruled: overruledIn(facts).filter((id) => !needless.includes(id)),
-    leftOut: leftOut?.length ? leftOut : undefined,
-    others: others.length > 0 ? others : undefined,
-  };
-  return { row, excerpt };
+  const drawnOn = [...new Set([...target.drawnOn, ...(result.drawnOn ?? [])])];
+  const row = outcome && rowOf(facts, { target: name, outcome, drawnOn }, closed);
+  if (excerpt) excerpts.push({ target: name, files: excerpt });
+  await watchRow(pass, name, row, facts.presence.kind === "absent" ? [] : facts.presence.paths);
+  return row;
+}
+
+async function pick(target: Target, decision: PickDecision): Promise<Result> {
+  const { pass, facts } = target;
+  const planned = await readPlan(target, decision);
+  const outcome = await act(
+    target,
+    decideAfterPlan(facts, decision, planned, pass.config.on_conflict),
+  );
+  const isUnfound =
+    outcome?.kind === "refused" &&
+    outcome.reason === "rejected" &&
+    /not found$/i.test(outcome.detail);
+  if (isUnfound && !pass.lastTry) throw new TransientError("GitHub did not find the repository");
+  const { replaced } = decision;
+  if (!outcome || !replaced || outcome.kind === "backport")
+    return { ...planned, outcome: outcome && withRecipe(outcome, planned) };
+  // It stays as it was, and that is no longer what is asked for, or what git would make.
+  if (facts.stale || facts.newTriggers.some(({ options }) => options.choices))
+    await disarm(pass, replaced);
+  return { outcome: keptOutcome(followedOutcome(facts, replaced), outcome) };
 }
 
 function rowAfterFailure(

@@ -30,7 +30,7 @@ function linesOf(result: TargetResult): string[] {
         ...diffLines(result.diff),
       ];
     case "exists":
-      return [`already ${result.state}: ${result.url}`];
+      return [`already ${result.state}: ${result.url}`, ...lacks(result.leftOut)];
     case "clean":
       return [
         `applies cleanly; would open a pull request from ${result.branch}`,
@@ -38,7 +38,7 @@ function linesOf(result: TargetResult): string[] {
         ...diffLines(result.diff),
       ];
     case "already-present":
-      return ["already has the change"];
+      return ["already has the change", ...lacks(result.leftOut)];
     case "empty":
       return ["-X leaves nothing of the change"];
     case "all-skipped":
@@ -61,6 +61,10 @@ function linesOf(result: TargetResult): string[] {
 
 function leftOut(paths: string[]): string[] {
   return paths.length > 0 ? [`  Left out by skip_on_conflict: ${listed(paths, PATHS_SHOWN)}`] : [];
+}
+
+function lacks(paths: string[] | undefined): string[] {
+  return paths ? [`  The branch lacks the change to ${listed(paths, PATHS_SHOWN)}`] : [];
 }
 
 function diffLines(diff: string | null): string[] {

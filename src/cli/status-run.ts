@@ -1,4 +1,5 @@
 import { clip, counted, listed, visible } from "../report/markdown.js";
+import { placesOf } from "../report/partial.js";
 import { type Entry, STATES } from "../standalone/entry.js";
 import { type Overview, readOverview } from "../standalone/overview.js";
 import type { StatusFlags } from "./flags.js";
@@ -25,20 +26,20 @@ export function runStatus(repository: NamedRepository, flags: StatusFlags): Prom
     const read = `Read ${counted(scanned, "open or merged pull request")}`;
     const lines = [
       ...(backports.length > 0
-        ? [...table(backports), "", totals(backports)]
+        ? [...table(backports), "", ...backports.flatMap(notesOn), totals(backports)]
         : ["No backport is requested."]),
       isAll
         ? `${read}: all that there are.`
         : `${read} updated in the last ${counted(days, "day")}. For older ones, use --days.`,
       ...warnings.map((warning) => `Warning: ${visible(warning)}`),
-      ...(check ? [verdictOn(overview)] : []),
+      ...(check ? [readinessOf(overview)] : []),
     ];
     for (const line of lines) terminal.print(line);
     return exit;
   });
 }
 
-function verdictOn({ backports, isComplete }: Overview): string {
+function readinessOf({ backports, isComplete }: Overview): string {
   const lacking = backports.filter(({ isLacking }) => isLacking);
   if (lacking.length === 0) {
     return isComplete
@@ -50,6 +51,18 @@ function verdictOn({ backports, isComplete }: Overview): string {
     return `${visible(name)} lacks ${listed(pulls, MAX_NAMED)}`;
   });
   return `Not ready: ${targets.join("; ")}.`;
+}
+
+function notesOn({ target, pull, missing = [], leftOut, acceptedBy }: Entry): string[] {
+  const marked = missing.filter(({ hasMarkers }) => hasMarkers);
+  const lacking = missing.filter(({ hasMarkers }) => !hasMarkers);
+  const notes = [
+    lacking.length > 0 && `lacks the edits to ${placesOf(lacking, String)}`,
+    marked.length > 0 && `conflict markers remain in ${placesOf(marked, String)}`,
+    leftOut && `left out ${listed(leftOut)}`,
+    acceptedBy && `accepted by ${acceptedBy}`,
+  ];
+  return notes.flatMap((note) => (note ? visible(`#${pull} on ${target}: ${note}.`) : []));
 }
 
 function table(entries: Entry[]): string[] {

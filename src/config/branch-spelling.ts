@@ -36,6 +36,11 @@ export function matchBranch(name: string, branches: string[]): BranchMatch {
   };
 }
 
+/** The same for a name and for every branch that it can mean. */
+export function spellingKey(name: string): string {
+  return versionOf(name) ?? name.toLowerCase();
+}
+
 /** Such as `v1.2`, `release/next`, `stable` or `2.x-lts`. */
 export function isReleaseName(name: string): boolean {
   return versionOf(name) !== undefined || RELEASE_NAME.test(name);

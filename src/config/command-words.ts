@@ -15,7 +15,7 @@ const COURTESY = /^(?:please|pls|plz|thanks|thx|too)$/i;
 /** Words that sentences need and branches are not named. */
 const PROSE = new Set(
   `a about after again all also an are as at be because before branch branches but by can cancel could
-  did do does doesn't don't draft for from has have help i if in instead into is isn't it it's
+  did do does doesn't don't done draft for from has have help i if in instead into is isn't it it's
   its later maybe my need needed needs no not now of on once only onto or our should since so
   than that the then these this to until was we when which why will with without would you`.split(
     /\s+/,

@@ -16,16 +16,19 @@ export type BackportCommand = {
 /** With no `targets`, it withdraws every request. */
 export type CancelCommand = { kind: "cancel"; targets: string[] };
 
+/** Accepts the branches as they are. */
+export type DoneCommand = { kind: "done"; targets: string[] };
+
 /** `problem` is plain text, not Markdown. */
 type Malformed = { kind: "malformed"; problem: string };
 
-export type Command = BackportCommand | CancelCommand | { kind: "help" } | Malformed;
+export type Command = BackportCommand | CancelCommand | DoneCommand | { kind: "help" } | Malformed;
 
 /** Branches are often plain words (humble iron jazzy), but this many in a row is a sentence. */
 const SENTENCE_LENGTH = 4;
 // Phones turn two hyphens into a dash.
 const OPTION = /^[-–—]{1,2}(\p{L}[^=]*)(?:=(.*))?$/su;
-const FLAGS = ["draft", "force", "cancel"];
+const FLAGS = ["draft", "force", "cancel", "done"];
 const OPTIONS = "--draft, --with, --force, --ours, --theirs, --both and --without";
 const MAX_PATHS = 100;
 const PULL_NUMBER = /^#?([1-9]\d{0,8})$/;
@@ -46,10 +49,12 @@ export function parseCommands(body: string): Command[] {
 }
 
 /** The text that `parseCommands` reads as this command, whatever its branches are named. */
-export function formatCommand(command: BackportCommand | { kind: "help" }): string {
+export function formatCommand(command: BackportCommand | DoneCommand | { kind: "help" }): string {
   if (command.kind === "help") return "/backport help";
-  const { targets, draft, prerequisites, force, choices = [] } = command;
+  const { targets } = command;
   const names = targets.map(quoteIfNeeded).join(targets.length < SENTENCE_LENGTH ? " " : ", ");
+  if (command.kind === "done") return `/backport done ${names}`;
+  const { draft, prerequisites, force, choices = [] } = command;
   const numbers = prerequisites.map((number) => `#${number}`).join(" ");
   const options = [numbers && `--with ${numbers}`, draft && "--draft", force && "--force"];
   const sides = choices.flatMap(({ side, paths }) => [`--${side}`, ...paths.map(quoteIfNeeded)]);
@@ -67,6 +72,7 @@ function parseWords(words: Word[]): Command {
   for (let word = rest.pop(); word; word = rest.pop()) {
     const [, option, value] = (!word.isQuoted && OPTION.exec(word.text.toLowerCase())) || [];
     if (isWord(word, "cancel")) flags.add("cancel");
+    else if (isWord(word, "done")) flags.add("done");
     else if (option === undefined) names.push(word);
     else if (option === "help" || option === "h") return { kind: "help" };
     else if (FLAGS.includes(option) && value === undefined) flags.add(option);
@@ -84,6 +90,11 @@ function parseWords(words: Word[]): Command {
   if (clash) return clash;
   const targets = readTargets(names);
   if (!Array.isArray(targets)) return targets;
+  if (flags.has("done")) {
+    const isAlone = flags.size === 1 && prerequisites.size + choices.length === 0;
+    if (isAlone && targets.length > 0) return { kind: "done", targets };
+    return malformed('"done" takes branches and nothing else, as in: /backport done v0.6');
+  }
   if (flags.has("cancel")) return { kind: "cancel", targets };
   const options = { draft: flags.has("draft"), prerequisites: [...prerequisites] };
   return {

@@ -1,11 +1,12 @@
-import { digestOf } from "../backport/events/lag.js";
+import { digestOf } from "../backport/common/digest.js";
 import { readBranches } from "../github/branches.js";
 import { entryOf } from "../standalone/entry.js";
-import { recordingGaps } from "../standalone/gaps.js";
+import { recordingFailedReads } from "../standalone/failed-reads.js";
 import type { Listing, Requested } from "../standalone/requested.js";
 import { isCheckable, verify } from "../standalone/verify.js";
 import type { DashboardCheck, DashboardNews } from "../state/dashboard.js";
 import type { Records } from "../state/records.js";
+import { STATUS_MARKER } from "../state/status.js";
 
 export interface Checked {
   /** Each with the latest that is known of it. */
@@ -20,8 +21,8 @@ export interface Checked {
 const CHECKS_A_REFRESH = 25;
 
 /**
- * Checks requests against their branches as `status` does, since a push can bring or revert a
- * change without the bot hearing of it. A result holds until the branch or the request changes.
+ * Checks requests against their branches as `status` does, since the bot can miss a push. A result
+ * holds until the branch or the request changes.
  */
 export async function checkRequests(
   listing: Listing,
@@ -49,7 +50,7 @@ export async function checkRequests(
   };
   const latest = (one: Requested): Requested => {
     const check = checkOf(one);
-    return check ? { ...one, outcome: check.outcome } : one;
+    return check ? { ...one, outcome: check.outcome, leftOut: check.leftOut } : one;
   };
   const findDue = (): Requested[] => {
     const lacking = requested.filter((one) => entryOf(latest(one)).isLacking);
@@ -63,25 +64,21 @@ export async function checkRequests(
   };
 
   const failures = new Set<string>();
-  const repo = { ...listing.repo, ...recordingGaps(listing.repo, failures) };
+  const repo = { ...listing.repo, ...recordingFailedReads(listing.repo, failures) };
   const made: [string, DashboardCheck][] = [];
   for (let due = findDue(); due.length > 0 && made.length < CHECKS_A_REFRESH; due = findDue()) {
     const batch = due.slice(0, CHECKS_A_REFRESH - made.length);
     const verified = await verify({ ...listing, repo }, batch);
     for (const [index, one] of batch.entries()) {
-      const check = {
-        reported: reportOf(one),
-        tip: tipOf(one),
-        at,
-        outcome: verified[index]?.outcome,
-      };
+      const { outcome, leftOut } = verified[index] ?? {};
+      const check = { reported: reportOf(one), tip: tipOf(one), at, outcome, leftOut };
       checks.set(keyOf(one), check);
       made.push([keyOf(one), check]);
     }
   }
   // A check that went on past a failed read is shown with its warning, but never kept.
   const isSound = failures.size === 0;
-  for (const failure of failures) listing.gaps.add(failure);
+  for (const failure of failures) listing.unknowns.add(failure);
   const wanted = new Set([...checkable].map(keyOf));
   await records.write([
     ...(isSound ? made : []),
@@ -97,8 +94,9 @@ function keyOf({ pull, target }: Requested): string {
   return `${pull.number} ${target}`;
 }
 
+/** With the version, so that no check that an older release made by its own rules stands. */
 function reportOf({ pull, outcome }: Requested): string {
-  return digestOf(JSON.stringify([pull.updatedAt, outcome]));
+  return digestOf(JSON.stringify([STATUS_MARKER.version, pull.updatedAt, outcome]));
 }
 
 function isOpenBackport({ row }: Requested): boolean {

@@ -1,5 +1,5 @@
 import { type Bot, isOwn, personOf } from "../backport/common/bot.js";
-import { digestOf } from "../backport/events/lag.js";
+import { digestOf } from "../backport/common/digest.js";
 import { isRejection, RateLimitError, Rejection, TransientError } from "../github/errors.js";
 import {
   editIssue,

@@ -7,7 +7,7 @@ import { readConfiguredRepository } from "../github/configured-repository.js";
 import { callsForWaiting, Rejection, TransientError } from "../github/errors.js";
 import type { RecentPull } from "../github/recent-pulls.js";
 import type { Repository } from "../github/repository.js";
-import { recordingGaps } from "../standalone/gaps.js";
+import { recordingFailedReads } from "../standalone/failed-reads.js";
 import { surveyRequests } from "../standalone/survey.js";
 import type { DashboardNews } from "../state/dashboard.js";
 import { checkRequests } from "./checks.js";
@@ -43,8 +43,11 @@ export async function refresh(session: DashboardSession, news: DashboardNews[]):
 }
 
 async function rebuild(session: DashboardSession, news: DashboardNews[]): Promise<boolean> {
-  const gaps = new Set<string>();
-  const found = await readConfiguredRepository(recordingGaps(session, gaps), session.repositoryId);
+  const unknowns = new Set<string>();
+  const found = await readConfiguredRepository(
+    recordingFailedReads(session, unknowns),
+    session.repositoryId,
+  );
   if (!found && !session.lastTry) throw new TransientError("GitHub does not show the repository");
   if (!found || found.repo.isArchived) return true;
   if (!found.hasIssues) {
@@ -53,7 +56,7 @@ async function rebuild(session: DashboardSession, news: DashboardNews[]): Promis
   }
   const { repo, readFile } = found;
   const loaded = await loadConfig(repo, readFile);
-  // That the issue is gone is no gap in the listing.
+  // That the issue is gone does not make the listing incomplete.
   const context: IssueContext = { ...session, repo: { ...repo, api: session.api } };
   const issue = await findDashboard(context);
   if (issue === "awaited") return false;
@@ -72,7 +75,7 @@ async function rebuild(session: DashboardSession, news: DashboardNews[]): Promis
   try {
     page =
       loaded.kind === "valid"
-        ? await readPage(session, { repo, config: loaded.config, gaps }, news, facts.lacking)
+        ? await readPage(session, { repo, config: loaded.config, unknowns }, news, facts.lacking)
         : { body: renderBrokenConfig(loaded.problems, facts), isFinished: true };
   } catch (error) {
     if (!(error instanceof SlowPatternError)) {
@@ -90,7 +93,7 @@ async function rebuild(session: DashboardSession, news: DashboardNews[]): Promis
 
 async function readPage(
   { records, bot, patienceMs }: DashboardSession,
-  { repo, config, gaps }: { repo: Repository; config: Config; gaps: Set<string> },
+  { repo, config, unknowns }: { repo: Repository; config: Config; unknowns: Set<string> },
   news: DashboardNews[],
   lacking: number[],
 ): Promise<Page> {
@@ -98,15 +101,23 @@ async function readPage(
   const announced = news.filter(({ state }) => state === "merged");
   const alsoRead = [...lacking, ...announced.map(({ pull }) => pull)];
   const question = { app: bot.slug, since: now - DAYS * DAY_MS, alsoRead };
-  const { listing, pulls, requested } = await surveyRequests({ repo, config }, question, gaps);
+  const { listing, pulls, requested } = await surveyRequests({ repo, config }, question, unknowns);
   const unseen = announced.filter((one) => !isShown(one, pulls));
-  for (const { pull } of unseen) gaps.add(`#${pull}: GitHub does not show its latest state yet.`);
+  for (const { pull } of unseen)
+    unknowns.add(`#${pull}: GitHub does not show its latest state yet.`);
 
   const checked = await checkRequests(listing, requested, news, records.dashboardChecks());
   const { branches } = listing;
   const maintained = maintainedBranches(config, branches);
   return {
-    body: renderDashboard({ ...checked, branches, maintained, gaps: [...gaps], now, days: DAYS }),
+    body: renderDashboard({
+      ...checked,
+      branches,
+      maintained,
+      unknowns: [...unknowns],
+      now,
+      days: DAYS,
+    }),
     isFinished: !checked.canGoOn && unseen.every(({ at }) => at + patienceMs < now),
   };
 }

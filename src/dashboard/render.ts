@@ -14,7 +14,7 @@ import { renderCell } from "../report/row.js";
 import type { Requested } from "../standalone/requested.js";
 import { DASHBOARD_MARKER, type DashboardFacts } from "../state/dashboard.js";
 import { writeMarker } from "../state/marker.js";
-import type { Status } from "../state/status.js";
+import { progressOf, type Status } from "../state/status.js";
 import {
   type Findings,
   GROUPS,
@@ -26,7 +26,7 @@ import {
 
 export interface Dashboard extends Findings {
   /** Each says what the listing may lack. */
-  gaps: string[];
+  unknowns: string[];
   /** Epoch milliseconds. */
   now: number;
   /** How far back pull requests were read. */
@@ -45,7 +45,7 @@ const ROW_LIMITS = [Number.POSITIVE_INFINITY, 100, 50, 25, 10, 3, 0];
 /** A longer table is folded, so that the next one is in sight. */
 const UNFOLDED_ROWS = 10;
 const MAX_SECTIONS = 50;
-const MAX_GAPS = 10;
+const MAX_UNKNOWNS = 10;
 const MAX_TITLE = 72;
 const DAY_MS = 86_400_000;
 
@@ -89,19 +89,19 @@ function withMarker(text: string, facts: DashboardFacts): string {
 }
 
 function renderText(dashboard: Dashboard, sections: Section[], rows: number): string {
-  const { gaps, now, days } = dashboard;
+  const { unknowns, now, days } = dashboard;
   const shown = sections.slice(0, MAX_SECTIONS);
   const hidden = sections.slice(MAX_SECTIONS);
   const hiddenLack = hidden.reduce((sum, { lackingCount }) => sum + lackingCount, 0);
   const strays = straysOf(dashboard);
   const summary = shown.map((section) => [
     code(section.branch),
-    verdictOn(section, gaps),
+    readinessOf(section, unknowns),
     ...GROUPS.map((group) => String(section.lacking[group].length || "")),
     String(section.arrived),
   ]);
   return paragraphs(
-    renderGaps(gaps),
+    renderUnknowns(unknowns),
     shown.length > 0
       ? table(["Branch", "State", ...GROUPS.map((group) => HEADINGS[group]), "Arrived"], summary)
       : "No backport to any branch was found.",
@@ -118,36 +118,40 @@ function renderText(dashboard: Dashboard, sections: Section[], rows: number): st
   );
 }
 
-function renderGaps(gaps: string[]): string | undefined {
-  if (gaps.length === 0) return undefined;
+function renderUnknowns(unknowns: string[]): string | undefined {
+  if (unknowns.length === 0) return undefined;
   // Only the number that starts a sentence is ours, and may stay a link.
-  const lines = gaps
+  const lines = unknowns
     .toSorted()
-    .slice(0, MAX_GAPS)
-    .map((gap) =>
-      gap.replace(/^(#\d+: )?(.*)$/s, (_, pull = "", rest) => pull + plain(clip(rest, 200))),
+    .slice(0, MAX_UNKNOWNS)
+    .map((sentence) =>
+      sentence.replace(/^(#\d+: )?(.*)$/s, (_, pull = "", rest) => pull + plain(clip(rest, 200))),
     );
   return paragraphs(
     "⚠️ **This list may be incomplete.**",
-    bullets(gaps.length > MAX_GAPS ? [...lines, `${gaps.length - MAX_GAPS} more`] : lines),
+    bullets(
+      unknowns.length > MAX_UNKNOWNS ? [...lines, `${unknowns.length - MAX_UNKNOWNS} more`] : lines,
+    ),
   );
 }
 
-function verdictOn({ lackingCount, unchecked, isInDoubt }: Section, gaps: string[]): string {
+function readinessOf({ lackingCount, unchecked, isInDoubt }: Section, unknowns: string[]): string {
   if (lackingCount > 0) return "❌ Not ready";
-  return unchecked > 0 || isInDoubt || gaps.length > 0 ? "❔ Not known" : "✅ Ready";
+  return unchecked > 0 || isInDoubt || unknowns.length > 0 ? "❔ Not known" : "✅ Ready";
 }
 
-function renderSection({ gaps, now }: Dashboard, section: Section, rows: number): string {
+function renderSection({ unknowns, now }: Dashboard, section: Section, rows: number): string {
   const { branch, lacking, lackingCount, arrived, upcoming, unchecked, isInDoubt } = section;
   const sentences = [
-    `**${verdictOn(section, gaps)}.**`,
+    `**${readinessOf(section, unknowns)}.**`,
     lackingCount > 0
       ? `It lacks ${lackingCount} of ${counted(lackingCount + arrived, "requested change")}.`
       : `${counted(arrived, "requested change")} arrived.`,
-    section.partial.length > 0 &&
-      `Only in part, as their comments say: ${listed(
-        section.partial.map((number) => `#${number}`),
+    section.leftOut.length > 0 &&
+      `Left out, which holds nothing back: ${listed(
+        section.leftOut.map(
+          ({ pull, leftOut = [] }) => `#${pull} (${listed(leftOut.map(code), 3)})`,
+        ),
         20,
       )}.`,
     unchecked > 0 && `The bot has yet to check ${unchecked} against the branch's history.`,
@@ -191,14 +195,9 @@ function cellsOf(request: Requested, now: number, prefix = ""): string[] {
 function nextStep({ target, outcome, row }: Requested): string {
   if (!outcome)
     return `💤 No backport is on its way. Comment ${command([target])} if it is still wanted.`;
-  if (
-    outcome.kind !== "backport" ||
-    outcome.state !== "open" ||
-    outcome.draft ||
-    outcome.isWithdrawn
-  ) {
-    return renderCell({ target, outcome, others: row?.others });
-  }
+  const isReady =
+    outcome.kind === "backport" && progressOf({ outcome }) === "pending" && !outcome.isWithdrawn;
   // The row's own words for this case name no step.
-  return `${renderCell({ target, outcome })} Review and merge it.`;
+  if (isReady) return `${renderCell({ target, outcome })} Review and merge it.`;
+  return renderCell({ target, outcome, others: row?.others });
 }

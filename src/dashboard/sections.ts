@@ -1,7 +1,7 @@
-import { entryOf, mayMean } from "../standalone/entry.js";
+import { type Entry, entryOf, mayMean } from "../standalone/entry.js";
 import type { Requested } from "../standalone/requested.js";
 import { causeOf } from "../state/outcome.js";
-import { hasGap } from "../state/status.js";
+import { progressOf } from "../state/status.js";
 
 /** In the order in which they are shown. */
 export const GROUPS = ["conflict", "stuck", "review", "waiting"] as const;
@@ -15,8 +15,8 @@ export interface Section {
   lacking: Record<Group, Requested[]>;
   lackingCount: number;
   arrived: number;
-  /** Those of them of which the bot last found a file's part missing. */
-  partial: number[];
+  /** Those that hold nothing back, though a file lacks its part of them. */
+  leftOut: Entry[];
   /** Requests on pull requests that are still open. */
   upcoming: number;
   unchecked: number;
@@ -43,7 +43,7 @@ export function sectionsOf({ requests, unchecked, branches, maintained }: Findin
     .sort((a, b) => b.localeCompare(a, "en", { numeric: true }))
     .map((branch) => {
       const own = asked.filter(({ target }) => target === branch);
-      const states = own.map((one) => entryOf(one).state);
+      const entries = own.map(entryOf);
       const lacking = oldestFirst(own.filter((one) => entryOf(one).isLacking));
       const groups: Section["lacking"] = { conflict: [], stuck: [], review: [], waiting: [] };
       for (const one of lacking) groups[groupOf(one)].push(one);
@@ -51,10 +51,8 @@ export function sectionsOf({ requests, unchecked, branches, maintained }: Findin
         branch,
         lacking: groups,
         lackingCount: lacking.length,
-        arrived: states.filter((state) => state === "merged" || state === "already-present").length,
-        partial: own
-          .filter((one) => one.row && hasGap(one.row) && !entryOf(one).isLacking)
-          .map(({ pull }) => pull.number),
+        arrived: own.filter(({ outcome }) => outcome && progressOf({ outcome }) === "done").length,
+        leftOut: entries.filter(({ leftOut, isLacking }) => leftOut && !isLacking),
         upcoming: own.filter(({ pull }) => !pull.isMerged).length,
         unchecked: unchecked.filter((target) => target === branch).length,
         isInDoubt: requests.some((one) => mayMean(one, branch)),
@@ -77,7 +75,7 @@ function groupOf(request: Requested): Group {
   const prerequisites = (request.outcome && causeOf(request.outcome)?.prerequisites) ?? [];
   if (state === "conflict" && prerequisites.some(({ openBackport }) => openBackport))
     return "waiting";
-  if (state === "conflict" || state === "draft") return "conflict";
+  if (request.outcome && progressOf({ outcome: request.outcome }) === "conflict") return "conflict";
   if (state === "open") return "review";
   return state === "waiting" || request.outcome?.kind === "retrying" ? "waiting" : "stuck";
 }

@@ -6,7 +6,7 @@ import {
   classifyGraphqlErrors,
   classifyHttpFailure,
   graphqlErrors,
-  isGap,
+  isFieldError,
   type ResponseHeaders,
 } from "./classify.js";
 import { RateLimitError, Rejection, TransientError } from "./errors.js";
@@ -30,12 +30,12 @@ export interface ApiHooks {
   /** GitHub asked for a pause. Return true to send the refused request again. */
   onRateLimit?(error: RateLimitError): Promise<boolean>;
   /** A request was refused, or a part of its answer is missing. The caller may go on without it. */
-  onGap?(gap: Gap): void;
+  onFailedRead?(failure: FailedRead): void;
   /** For a host that supplies the tokens itself. Called once for each request. */
   tokenForRequest?(): RequestToken;
 }
 
-export interface Gap {
+export interface FailedRead {
   message: string;
   /** The REST route, or the path of the GraphQL field. Empty for a whole query. */
   place: unknown[];
@@ -89,8 +89,8 @@ export class Api {
   }
 
   /** The same door, for a caller that must know of every read that failed, however deep. */
-  reportingGaps(onGap: (gap: Gap) => void): Api {
-    return new Api(this.#octokit, { ...this.#hooks, onGap });
+  reportingFailedReads(onFailedRead: (failure: FailedRead) => void): Api {
+    return new Api(this.#octokit, { ...this.#hooks, onFailedRead });
   }
 
   /** The same door, for a caller that does better after a TransientError than to ask again. */
@@ -159,14 +159,20 @@ export class Api {
       const mayRetry = attempts++ < this.#retryPausesMs.length;
       const response = await this.#send("POST /graphql", { baseUrl, query, variables }, token);
       const { data, errors = [] } = parseAnswer(graphqlAnswer, response.data);
-      // A token that GitHub does not know yet finds nothing at all, and that is no gap.
+      // A token that GitHub does not know yet finds nothing at all, and that is no error of one field.
       const hasFound = Object.values(data ?? {}).some((field) => field !== null);
       if (hasFound) token?.onAccepted();
-      const allowsGaps = effect === "read" && data && (hasFound || !token?.isNew);
-      const fatal = allowsGaps ? errors.filter((error) => !isGap(error, mayRetry)) : errors;
+      const mayBePartial = effect === "read" && data && (hasFound || !token?.isNew);
+      const fatal = mayBePartial
+        ? errors.filter((error) => !isFieldError(error, mayRetry))
+        : errors;
       if (fatal.length > 0) throw classifyGraphqlErrors(fatal, response.headers);
       for (const { message, path, type } of errors) {
-        this.#hooks.onGap?.({ message, place: path ?? [], isNotFound: type === "NOT_FOUND" });
+        this.#hooks.onFailedRead?.({
+          message,
+          place: path ?? [],
+          isNotFound: type === "NOT_FOUND",
+        });
       }
       return parseAnswer(answer, data);
     });
@@ -204,7 +210,11 @@ export class Api {
       return await this.#retry(effect, send);
     } catch (error) {
       if (error instanceof Rejection) {
-        this.#hooks.onGap?.({ message: error.message, place, isNotFound: error.status === 404 });
+        this.#hooks.onFailedRead?.({
+          message: error.message,
+          place,
+          isNotFound: error.status === 404,
+        });
       }
       throw error;
     }

@@ -74,7 +74,7 @@ const WHOLE = new Set<unknown>(["parents", "mergeParents", "own", "commits", "la
 const TELLING = new Set<unknown>(["shared", "milestone", "autoMergeRequest"]);
 
 /** Whether an error only explains a null in an answer that is otherwise whole. */
-export function isGap(
+export function isFieldError(
   { type, path }: z.infer<typeof graphqlErrors>[number],
   mayRetry: boolean,
 ): boolean {

@@ -23,7 +23,7 @@ export interface Landing {
   head: Sha;
   commitCount: number;
   /** The first hundred of the pull request's own commits. */
-  own: (LogEntry & { authoredDate: string })[];
+  own: LogEntry[];
   mergeCommit: AttributedCommit | undefined;
   mergeParents: AttributedCommit[];
   /** The parent of the pull request's first commit, and the merges that GitHub says it came with. */
@@ -35,7 +35,7 @@ fragment landing on PullRequest {
   number mergedAt baseRefName headRefOid
   commitCount: commits(first: 1) { totalCount }
   first: commits(first: 1) { nodes { commit { parents(first: 1) { nodes { oid ${MERGED_PULLS} } } } } }
-  own: commits(first: 100) { nodes { commit { ${LOG_FIELDS} authoredDate } } }
+  own: commits(first: 100) { nodes { commit { ${LOG_FIELDS} } } }
   mergeCommit { ...landed }
   mergeEvents: timelineItems(first: 1, itemTypes: [MERGED_EVENT]) {
     nodes { ... on MergedEvent { commit { ...landed } } }
@@ -56,11 +56,7 @@ export const landingFields = z.object({
   headRefOid: sha,
   commitCount: count,
   first: nodes(z.object({ commit: z.object({ parents: nodes(parent) }) })),
-  own: nodes(
-    z
-      .object({ commit: logEntry.and(z.object({ authoredDate: z.string() })) })
-      .transform(({ commit }) => commit),
-  ),
+  own: nodes(z.object({ commit: logEntry }).transform(({ commit }) => commit)),
   mergeCommit: landedCommit,
   mergeEvents: nodes(z.object({ commit: landedCommit })),
 });

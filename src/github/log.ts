@@ -9,16 +9,25 @@ export interface LogEntry {
   message: string;
   /** When it was committed, in epoch milliseconds. */
   at: number;
+  /** A cherry-pick keeps both. The date is in epoch milliseconds. */
+  author: { email: string; at: number };
 }
 
-export const LOG_FIELDS = "oid message committedDate";
+export const LOG_FIELDS = "oid message committedDate authoredDate author { email }";
 
 export const logEntry: z.ZodType<LogEntry> = z
-  .object({ oid: sha, message: z.string(), committedDate: z.string() })
-  .transform(({ oid, message, committedDate }) => ({
+  .object({
+    oid: sha,
+    message: z.string(),
+    committedDate: z.string(),
+    authoredDate: z.string(),
+    author: z.object({ email: z.string().nullable() }).nullable(),
+  })
+  .transform(({ oid, message, committedDate, authoredDate, author }) => ({
     id: oid,
     message,
     at: Date.parse(committedDate),
+    author: { email: author?.email ?? "", at: Date.parse(authoredDate) },
   }));
 
 export const logPage = z.object({ history: page(logEntry) });
@@ -47,15 +56,4 @@ export async function readLogPage(
   const query = new RepositoryQuery("Log");
   const [commit] = await query.runEach(repo, [selectLog(query, tip, since, cursor)], logPage);
   return commit?.history ?? { items: [], next: undefined };
-}
-
-/** Those of the commits that the repository has. One request. */
-export async function readLogEntries(repo: Repository, ids: Sha[]): Promise<LogEntry[]> {
-  const query = new RepositoryQuery("LogEntries");
-  const selections = ids.map(
-    (id) => `object(oid: ${query.variable("GitObjectID", id)}) { ... on Commit { ${LOG_FIELDS} } }`,
-  );
-  // Text can name any object as a commit.
-  const answers = await query.runEach(repo, selections, z.union([logEntry, z.strictObject({})]));
-  return answers.filter((answer): answer is LogEntry => answer !== undefined && "id" in answer);
 }

@@ -36,7 +36,7 @@ export async function createSignedCommit(
   parent: Sha,
 ): Promise<CheckedCommit> {
   let answer: CommitAnswer | undefined;
-  // Only the id is remembered: GitHub's verdict changes when the operator registers the key.
+  // Only the id is remembered: whether GitHub verifies it changes when the operator registers the key.
   const id = await repo.cache.once(repo.id, [commit, parent], async () => {
     answer = await writeWithOffsetOrUtc(repo, commit, parent);
     return answer.sha;

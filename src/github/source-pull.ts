@@ -112,6 +112,8 @@ export async function readPull(
     ...toSummary(fields),
     ...(await completeConversation(repo, number, fields)),
     landing: toLanding(repo, fields),
+    own: fields.own,
+    commitCount: fields.commitCount,
     createdAt: fields.createdAt,
     updatedAt: fields.updatedAt,
     merger: fields.mergedBy,

@@ -11,7 +11,7 @@ import { type Repository, RepositoryQuery } from "./repository.js";
 import { nodes, PATHS, paths } from "./shapes.js";
 
 /** A pull request, with what it takes to find its change and its backports. */
-export interface Source extends PullSummary {
+export interface Source extends PullSummary, Pick<Landing, "own" | "commitCount"> {
   /** Present once it has merged. */
   landing: Landing | undefined;
   /** The first hundred changed paths. */
@@ -42,6 +42,8 @@ export async function readSources(repo: Repository, numbers: number[]): Promise<
     .map((pull) => ({
       ...toSummary(pull),
       landing: toLanding(repo, pull),
+      own: pull.own,
+      commitCount: pull.commitCount,
       paths: pull.files,
       mentions: pull.timelineItems.filter((item) => item !== undefined),
     }));

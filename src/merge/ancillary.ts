@@ -1,15 +1,24 @@
-const DIRECTORY =
-  /(?:^|\/)[._]*(?:tests?|testing|testdata|specs?|docs?|changelogs?|changes|changesets?|news|release-?notes)(?:_*|\.d)\//i;
-const FILE =
-  /(?:^|\/)(?:change(?:log|s)|news|history|unreleased|release[-_]?notes|readme)(?:\.(?:md|rst|txt|a(?:scii)?doc))?$/i;
-const TEST = /(?:^|[/._-])(?:tests?|spec)\.\w+$|(?:^|\/)test[_-][^/]*$/i;
+const CODE =
+  /\.(?:[cm]?[jt]sx?|py[ix]?|pxd|rb|go|rs|[ch](?:pp|xx|c|h)?|cs|fs|java|kts?|scala|groovy|swift|mm?|php|p[lm]|lua|tcl|(?:ba|z)?sh|ps[md]?1|exs?|erl|hs|ml|clj|dart|zig|jl|r|sql|proto|vue|svelte|s|asm)$/i;
+const PROSE = /\.(?:md|mdx|markdown|rst|a(?:scii)?doc)$/i;
+const WELL_KNOWN_DOC =
+  /(?:^|\/)(?:change(?:log|s)|news|history|unreleased|release[-_]?notes|readme|authors|contributors)(?:\.txt)?$/i;
+/** Only what is not code counts in these: `news/views.py` and `docs/render.go` are programs. */
+const DOCS_FOLDER =
+  /(?:^|\/)[._]*(?:docs?|documentation|changelogs?|changes|changesets?|news(?:fragments)?|release-?notes|testing)(?:_*|\.d)\//i;
+/** Deeper down, `test` is as often a library, such as `django/test`. */
+const TESTS_FOLDER =
+  /(?:^|\/)(?:tests|__tests__|testdata|__snapshots__)\/|^(?:packages\/[^/]+\/)?test\/|(?:^|\/)src\/test\/(?:java|kotlin|scala|resources)\//i;
+const TEST_NAME =
+  /(?:[._-](?:tests?|spec)|(?:^|\/)(?:tests|conftest)|[a-z]Tests?)\.\w+$|(?:^|\/)test[_-][^/]*$/;
 
 /** Tests, docs and changelogs accompany a fix. A branch that has only those does not have the fix. */
 export function isAncillary(path: string): boolean {
-  return DIRECTORY.test(path) || FILE.test(path) || TEST.test(path);
+  const isDoc = PROSE.test(path) || WELL_KNOWN_DOC.test(path) || DOCS_FOLDER.test(path);
+  return (isDoc && !CODE.test(path)) || TESTS_FOLDER.test(path) || TEST_NAME.test(path);
 }
 
-/** The files that a change stands or falls with: all of them, if it has only ancillary ones. */
+/** What a change stands or falls with: all of it, if it is only tests and docs. */
 export function essential<T extends { path: string }>(files: T[]): T[] {
   const others = files.filter(({ path }) => !isAncillary(path));
   return others.length > 0 ? others : files;

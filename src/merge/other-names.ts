@@ -1,7 +1,7 @@
-import { toLines } from "./hunks.js";
 import type { Conflict } from "./merge.js";
-import { type Entry, isRegularFile } from "./objects.js";
+import type { Entry } from "./objects.js";
 import type { Store } from "./store.js";
+import { areAlike } from "./text-file.js";
 import { diffTrees, entryAt, type FileChange } from "./trees.js";
 
 /** A file that a merge changes on the target, with the other paths that it goes by. */
@@ -12,7 +12,7 @@ export interface NamedChange extends FileChange {
   partners: FileChange[];
 }
 
-const LIMITS = { pairs: 400, fileBytes: 512_000 };
+export const MAX_RENAME_PAIRS = 400;
 
 /** Git does not report the renames that it followed, so they are found again by likeness. */
 export async function findOtherNames(
@@ -36,7 +36,7 @@ export async function findOtherNames(
   const isAlike = async (one: Entry | undefined, other: Entry | undefined): Promise<boolean> =>
     one !== undefined &&
     other !== undefined &&
-    (one.id === other.id || (pairs++ < LIMITS.pairs && (await sharesHalf(store, one, other))));
+    (one.id === other.id || (pairs++ < MAX_RENAME_PAIRS && (await areAlike(store, one, other))));
 
   const named = made.map((file): NamedChange => ({ ...file, aliases: [], partners: [] }));
   for (const file of named) {
@@ -52,18 +52,4 @@ export async function findOtherNames(
     }
   }
   return named;
-}
-
-async function sharesHalf(store: Store, one: Entry, other: Entry): Promise<boolean> {
-  const isSmall = (entry: Entry): boolean =>
-    isRegularFile(entry) && (entry.size ?? 0) <= LIMITS.fileBytes;
-  const [small = 0, large = 0] = [one.size ?? other.size ?? 0, other.size ?? one.size ?? 0].sort(
-    (a, b) => a - b,
-  );
-  if (!isSmall(one) || !isSmall(other) || large > 2 * small) return false;
-  const [a, b] = await Promise.all([store.blob(one), store.blob(other)]);
-  const [lines, others] = [new Set(toLines(a)), new Set(toLines(b))];
-  return (
-    2 * [...lines].filter((line) => others.has(line)).length >= Math.max(lines.size, others.size)
-  );
 }

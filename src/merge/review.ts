@@ -1,10 +1,10 @@
 import { cherryPick } from "./cherry-pick.js";
 import { type Commit, netSteps, type Step } from "./commit.js";
 import { type Departure, type DepartureKind, findDepartures } from "./departures.js";
-import { type Lines, toLines } from "./hunks.js";
 import { merge } from "./merge.js";
-import { type Entry, isRegularFile, isSame, type Sha } from "./objects.js";
+import { isSame, type Sha } from "./objects.js";
 import type { Store } from "./store.js";
+import { readLines } from "./text-file.js";
 import { diffTrees, entryAt } from "./trees.js";
 
 export interface FileReview {
@@ -16,7 +16,7 @@ export interface FileReview {
   departures: Departure[];
 }
 
-const COMPARED = { files: 100, fileBytes: 512_000 };
+const MAX_COMPARED_FILES = 100;
 
 /** The files in which a backport is not git's pick of the commits. With none, it is that pick. */
 export async function reviewBackport(
@@ -37,7 +37,9 @@ export async function reviewBackport(
       entryAt(store, backport.tree, path),
     ]);
     const [target, pick, made] =
-      index < COMPARED.files ? await Promise.all(entries.map((one) => linesOf(store, one))) : [];
+      index < MAX_COMPARED_FILES
+        ? await Promise.all(entries.map((one) => readLines(store, one)))
+        : [];
     const isUntouched = isSame(entries[0], entries[2]);
     const found = (target && pick && made && findDepartures(target, pick, made)) ?? [];
     const [before, picked, after] = entries.map((entry) => entry?.mode);
@@ -72,11 +74,4 @@ async function pickWithMarkers(
     tree = merged.tree;
   }
   return { tree, conflicts };
-}
-
-async function linesOf(store: Store, entry: Entry | undefined): Promise<Lines | undefined> {
-  if (!entry) return [];
-  if (!isRegularFile(entry) || (entry.size ?? 0) > COMPARED.fileBytes) return undefined;
-  const bytes = await store.blob(entry);
-  return bytes.includes(0) ? undefined : toLines(bytes);
 }

@@ -1,3 +1,4 @@
+import { netSteps, type Step } from "./commit.js";
 import { joinPath } from "./names.js";
 import {
   asDirectory,
@@ -47,6 +48,12 @@ export async function diffTrees(
       return isSame(before, after) ? below : [{ path, before, after }, ...below];
     });
   return (await Promise.all(changes)).flat();
+}
+
+/** The files that the steps change together. */
+export async function filesOf(store: Store, steps: readonly Step[]): Promise<FileChange[]> {
+  const lists = netSteps(steps).map(({ parentTree, tree }) => diffTrees(store, parentTree, tree));
+  return (await Promise.all(lists)).flat();
 }
 
 /** A copy of a tree with some paths changed. Directories come and go with their files. */

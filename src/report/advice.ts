@@ -10,6 +10,10 @@ export function command(targets: string[], prerequisites: number[] = [], draft =
   return code(formatCommand({ kind: "backport", targets, prerequisites, draft }));
 }
 
+export function doneCommand(targets: string[]): string {
+  return code(formatCommand({ kind: "done", targets }));
+}
+
 export function prerequisitesOf({ prerequisites }: Cause): number[] {
   return prerequisites.map(({ pull }) => pull);
 }

@@ -1,5 +1,5 @@
 import type { Outcome } from "../state/outcome.js";
-import type { Status } from "../state/status.js";
+import { progressOf, type Status } from "../state/status.js";
 import { MAX_TEXT_LENGTH, renderProblems } from "./comment.js";
 import { bullets, clip, code, counted, listed, paragraphs, table } from "./markdown.js";
 import { RENAMES_CUT_SHORT, renderCell } from "./row.js";
@@ -28,13 +28,14 @@ export type Forecast =
   | { kind: "will-conflict"; files: { path: string; kind: string }[]; renamesCutShort: boolean }
   | Outcome;
 
+export type Forecasts = { target: string; forecast: Forecast; leftOut?: string[] | undefined }[];
+
 const FILES_SHOWN = 30;
-const FINE = new Set<Forecast["kind"]>(["clean", "already-present", "same-as-base"]);
 
 /** Never a failure, so that it blocks no merge. */
-export function previewResult(rows: { target: string; forecast: Forecast }[]): CheckResult {
-  const troubled = rows.filter(({ forecast }) => !FINE.has(forecast.kind)).length;
-  const cells = rows.map(({ target, forecast }) => [code(target), describe(forecast, target)]);
+export function previewResult(rows: Forecasts): CheckResult {
+  const troubled = rows.filter(({ forecast }) => !isFine(forecast)).length;
+  const cells = rows.map((row) => [code(row.target), describe(row)]);
   if (rows.length === 0)
     return result("success", "No backport is requested", "Nothing to preview.");
   const summary = paragraphs(
@@ -79,9 +80,16 @@ export function lockedResult(comment: string): CheckResult {
   return result("neutral", "The conversation is locked, so the bot reports here", comment);
 }
 
-function describe(forecast: Forecast, target: string): string {
+function isFine(forecast: Forecast): boolean {
+  if (forecast.kind === "clean" || forecast.kind === "same-as-base") return true;
+  if (forecast.kind === "will-conflict") return false;
+  const progress = progressOf({ outcome: forecast });
+  return progress === "done" || (forecast.kind === "backport" && progress === "pending");
+}
+
+function describe({ target, forecast, leftOut }: Forecasts[number]): string {
   if (forecast.kind === "clean") return "✅ Clean.";
-  if (forecast.kind !== "will-conflict") return renderCell({ target, outcome: forecast });
+  if (forecast.kind !== "will-conflict") return renderCell({ target, outcome: forecast, leftOut });
   const files = forecast.files.map(({ path, kind }) => `${code(path)} (${kind})`);
   const note = forecast.renamesCutShort ? ` ${RENAMES_CUT_SHORT}` : "";
   return `⚠️ Conflict in ${listed(files, FILES_SHOWN)}.${note}`;

@@ -18,6 +18,7 @@ const MAX_TITLE_LENGTH = 256;
 const MAX_NOTES_LENGTH = 50_000;
 const LEFT_OUT_SHOWN = 20;
 const LINKS_SHOWN = 20;
+const PATHS_STORED = 100;
 
 /** What a description says of a pick, apart from where it came from. */
 export interface Notes {
@@ -48,8 +49,11 @@ export function contentsOf(
   source: number,
   included: number[] = [],
 ): Contents {
+  const decided = [...leftOut, ...(chosen?.keys() ?? [])];
   const facts = {
-    ...{ source, included },
+    source,
+    included,
+    decided: decided.length > 0 && decided.length <= PATHS_STORED ? decided : undefined,
     hasLeftOut: leftOut.length > 0 || undefined,
     hasChoices: chosen && true,
     draft: draft && {

@@ -1,5 +1,5 @@
 import type { BackportOutcome, ConflictOutcome, Outcome } from "../state/outcome.js";
-import { hasGap, progressOf, type Row, type Status } from "../state/status.js";
+import { progressOf, type Row, type Status } from "../state/status.js";
 import {
   awaitedBy,
   command,
@@ -9,6 +9,7 @@ import {
   together,
 } from "./advice.js";
 import { code, listed, plain, pullLinks } from "./markdown.js";
+import { markedIn } from "./partial.js";
 import { explainRefusal } from "./refusals.js";
 
 type RowOf<T> = { target: string; outcome: T };
@@ -28,6 +29,7 @@ export function headline({ rows, problems, failure, revertedBy }: Status): strin
   const open = rowsOf(rows, "backport").filter(({ outcome }) => outcome.state === "open");
   return (
     forConflicts(unblocked) ??
+    forPartial(rows) ??
     forRefusals(rows) ??
     forMissing(rows) ??
     forWaiting(conflicts) ??
@@ -66,6 +68,17 @@ function forConflicts(conflicts: RowOf<ConflictOutcome>[]): string | undefined {
   return `**Comment ${nextSteps(first.outcome, first.target)[0]}.** ${problem}.`;
 }
 
+function forPartial(rows: Row[]): string | undefined {
+  const partial = rowsOf(rows, "partial");
+  const marked = partial.filter(({ outcome }) => markedIn(outcome).length > 0);
+  if (marked.length > 0) {
+    return `**Resolve the conflict markers on ${names(marked.map(({ target }) => target))}.** They were merged with the backport.`;
+  }
+  const targets = partial.map(({ target }) => target);
+  if (targets.length === 0) return undefined;
+  return `**Comment ${command(targets)} to pick the rest.** Only a part of this is on ${names(targets)}.`;
+}
+
 function forRefusals(rows: Row[]): string | undefined {
   const [refused] = rowsOf(rows, "refused");
   if (!refused) return undefined;
@@ -95,6 +108,8 @@ function forOpen(open: RowOf<BackportOutcome>[], isReverted: boolean): string | 
   }
   const stale = open.filter(({ outcome }) => outcome.stale);
   if (stale.length > 0) return `**Resolve the new conflicts in ${numbers(stale)}.**`;
+  const marked = open.filter(({ outcome }) => outcome.marked);
+  if (marked.length > 0) return `**Resolve the conflict markers in ${numbers(marked)}.**`;
   const drafts = open.filter(({ outcome }) => outcome.draft);
   if (drafts.length > 0) {
     return `**Review and finish the draft${drafts.length > 1 ? "s" : ""} ${numbers(drafts)}.**`;
@@ -127,11 +142,11 @@ function forHeldBack(rows: Row[]): string | undefined {
 
 function forSettled(rows: Row[]): string {
   if (rows.length === 0) return "**Nothing to do:** no backport is requested any more.";
-  const partial = rows.filter(hasGap).map(({ target }) => target);
-  if (partial.length > 0) {
-    return `**Comment ${command(partial)} if the rest is needed.** Only a part of this is on ${names(partial)}.`;
-  }
   const needless = rows.flatMap(({ others = [] }) => others.filter((one) => one.isVouchedFor));
+  const skipped = rowsOf(rows, "all-skipped").map(({ target }) => target);
+  if (skipped.length > 0) {
+    return `**Nothing was backported to ${names(skipped)}.** If the change is needed there, make it by hand.`;
+  }
   if (needless.length === 0) return "**Nothing is left to do.**";
   return `**Close ${pullLinks(needless.map(({ pull }) => pull))}.** The change has arrived without it.`;
 }

@@ -17,6 +17,10 @@ const FORMS = table(
     ["`/backport v0.6 --ours PATH`", "Keeps the branch's lines instead. `--both` keeps both."],
     ["`/backport v0.6 --without PATH`", "Leaves that file as the branch has it."],
     ["`/backport v0.6 --force`", "Backports even where the change seems to be there already."],
+    [
+      "`/backport done v0.6`",
+      "Accepts the branch as it is, as after a fix that was made another way.",
+    ],
     ["`/backport cancel v0.6`", "Withdraws the request, and closes an untouched backport."],
     ["`/backport help`", "Shows this."],
   ],
@@ -85,6 +89,7 @@ export function noticeReply(notice: Notice, commentUrl: string): string {
   const problems = notice.rows.map(({ target, outcome }) => {
     if (outcome.kind === "no-branch") return `there is no branch ${code(target)}`;
     if (outcome.kind === "conflict") return `this conflicts on ${code(target)}`;
+    if (outcome.kind === "partial") return `only a part of this is on ${code(target)}`;
     if (outcome.kind !== "backport") return `the backport to ${code(target)} was refused`;
     if (outcome.unmet) return `#${outcome.pull} could not be renewed`;
     return `#${outcome.pull} ${outcome.stale ? "no longer merges into" : "is now a draft, after a merge into"} ${code(target)}`;

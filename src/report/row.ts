@@ -2,6 +2,7 @@ import type { BackportOutcome, Cause, ConflictOutcome, Outcome } from "../state/
 import { progressOf, type Row } from "../state/status.js";
 import { awaitedBy, command, describeCause, nextSteps, together } from "./advice.js";
 import { code, counted, listed, plain, pullLinks } from "./markdown.js";
+import { describePartial } from "./partial.js";
 import { explainRefusal } from "./refusals.js";
 
 const FILES_IN_A_CELL = 3;
@@ -19,10 +20,10 @@ export function renderCell(
     if (isVouchedFor) return `#${pull} is open too${isDone ? ", and can be closed" : ""}.`;
     return `#${pull}, made by hand, is open. Its author has no write permission, so it holds nothing back.`;
   });
-  const gap =
+  const leftOut =
     row.leftOut &&
     `The branch lacks the change to ${listed(row.leftOut.map(code), FILES_IN_A_CELL)}.`;
-  return cellLines(describeOutcome(row, isDraftAdvised), gap, ...others);
+  return cellLines(describeOutcome(row, isDraftAdvised), leftOut, ...others);
 }
 
 function describeOutcome(
@@ -44,7 +45,11 @@ function describeOutcome(
       const { cause, remedy } = explainRefusal(outcome);
       return `❌ ${outcome.reason === "failed" ? "Failed" : "Refused"}. ${cause}<br>${remedy}`;
     }
+    case "partial":
+      return cellLines(...describePartial(outcome, target));
     case "already-present":
+      if (outcome.acceptedBy)
+        return `✅ ${code(outcome.acceptedBy)} accepted this branch as it was at ${outcome.commit}.`;
       return `✅ Already on this branch${outcome.commit ? ` as ${outcome.commit}` : ""}, so no pull request is needed.`;
     case "reverted":
       return `↩️ ${describeRevert(outcome)}<br>For a new backport, add the label again or comment ${command([target])}.`;
@@ -61,7 +66,7 @@ function describeOutcome(
     case "predates-app":
       return `💤 This label is from before the App was here. Comment ${command([target])} if it still holds.`;
     case "all-skipped":
-      return `➖ Nothing is left once \`skip_on_conflict\` leaves out ${listed(outcome.leftOut.map(code), 5)}.`;
+      return `➖ Nothing was backported, since \`skip_on_conflict\` leaves out all that this changes: ${listed(outcome.leftOut.map(code), 5)}.`;
     case "same-as-base":
       return "➖ Skipped: this is the pull request's own base branch.";
     case "no-branch":
@@ -82,6 +87,9 @@ function describeBackport(backport: BackportOutcome, target: string): string {
       ? `Resolve that there, or comment ${command([target], [], true)} to have it picked again as a draft.`
       : `Resolve that there. The bot does not overwrite a person's commits.`;
     return `⚠️ ${name} is open, but now conflicts with the branch in ${listed(backport.stale.map(code), FILES_IN_A_CELL)}.<br>${remedy}`;
+  }
+  if (backport.marked) {
+    return `⚠️ ${name} is open, but not ready to merge. It holds conflict markers in ${listed(backport.marked.map(code), FILES_IN_A_CELL)}.`;
   }
   if (!backport.draft) return `🟢 ${name} is open.`;
   const { unsettled, cause, included = [] } = backport.draft;
@@ -151,7 +159,7 @@ function describeWait(cause: Cause): string | undefined {
 function describeMissingBranch(isAmbiguous: boolean, candidates: string[]): string {
   const names = listed(candidates.map(code));
   if (candidates.length === 0)
-    return "❓ No such branch. Create it and comment `/backport`, or correct the name.";
+    return "❓ No such branch. Create it, or correct the name. If no backport follows, comment `/backport`.";
   const problem = isAmbiguous
     ? `Several branches spell this version: ${names}.`
     : `No such branch. The nearest ${candidates.length > 1 ? "are" : "is"} ${names}.`;

@@ -1,7 +1,6 @@
 import { z } from "zod";
-import { readEvidence } from "../backport/evidence/evidence.js";
-import { planDraft } from "../backport/pick/draft.js";
 import { isUsableBranchName } from "../backport/pick/naming.js";
+import { preparePick } from "../backport/pick/prepare.js";
 import { publishPick } from "../backport/pick/publish.js";
 import { SettingsError } from "../config/environment-error.js";
 import { DEFAULT_CONFIG } from "../config/schema.js";
@@ -17,11 +16,10 @@ import { gitProblem } from "../merge/git-version.js";
 import { STRATEGY_OPTIONS, type StrategyOption } from "../merge/strategy-options.js";
 import { refusal } from "../state/outcome.js";
 import { COMMIT_ID, readCommitChange, readPullChange } from "./change.js";
-import { readSiblings, renderNotes } from "./draft.js";
-import { planChange } from "./plan-change.js";
 import { asRefusal, type PickRefusal, Refused, refusedBy } from "./refusal.js";
-import { nameOf, openRepository } from "./repositories.js";
-import { evidenceContext, presenceInLog, withWorkspace } from "./workspace.js";
+import { nameOf, openConfiguredRepository, openRepository } from "./repositories.js";
+import { renderNotes } from "./wording.js";
+import { inspectChange, withWorkspace } from "./workspace.js";
 
 export type CherryPickOptions = {
   owner: string;
@@ -138,7 +136,7 @@ async function pick(
   const { onto, branch, from, commits = [], pull, mainline, allowEmpty } = options;
   if (branch && !isUsableBranchName(branch)) throw refusedBy(refusal("branch-name", branch));
   const signer = await signerFor(options);
-  const repo = await openRepository(connection, options);
+  const { repo, config } = await openConfiguredRepository(connection, options, DEFAULT_CONFIG);
 
   const bases = [refOf(onto), ...(COMMIT_ID.test(onto) ? [onto] : [])];
   const found = await findCommits(repo, [...bases, ...(branch ? [refOf(branch)] : [])]);
@@ -152,43 +150,27 @@ async function pick(
     : readCommitChange(origin, commits, mainline));
 
   return withWorkspace({ repo, change, tree: tip.tree }, async (destination) => {
-    const source = origin.id === repo.id && found[0] ? change.pull : undefined;
-    const isPresent = async (): Promise<boolean> => {
-      const context = evidenceContext(destination, DEFAULT_CONFIG);
-      const evidence =
-        source?.landing &&
-        (await readEvidence(context, source, source.landing, { targets: [onto] }));
-      const presence = await (evidence?.presenceOn(onto) ??
-        presenceInLog(destination, change, tip));
-      return presence.kind === "on-branch";
-    };
-    if (!options.force && !allowEmpty && (await isPresent())) return { kind: "already-present" };
+    const isChecked = !options.force && !allowEmpty;
+    const { state, siblings } =
+      isChecked || options.draft
+        ? await inspectChange(destination, { config, change }, { target: onto, tip })
+        : {};
+    if (isChecked && state?.kind === "has") return { kind: "already-present" };
 
-    const { store } = destination;
     const merging = { keepEmpty: allowEmpty, strategyOptions: options.strategyOptions };
-    const plan = await planChange(store, change, tip.tree, merging);
+    const plan = await preparePick(destination.store, [change], tip.tree, merging);
     if (plan.kind === "empty") return plan;
     if (plan.kind === "conflict" && !options.draft) {
       const files = plan.conflict.conflicts.map(({ path, kind }) => ({ path, kind }));
       return { kind: "conflict", commit: plan.conflict.commit.id, files };
     }
-    const draft =
-      plan.kind === "conflict"
-        ? await planDraft(store, change.commits, tip.tree, {
-            ...merging,
-            siblings: await readSiblings(
-              destination,
-              DEFAULT_CONFIG,
-              { pull: source, commits: change.commits },
-              onto,
-            ),
-          })
-        : undefined;
+    const draft = plan.kind === "conflict" ? await plan.draft(siblings) : undefined;
     const result = draft?.pick ?? plan;
     if (result.kind !== "clean") return { kind: "already-present" };
     const committer = signer?.committer ?? options.committer ?? (await readViewer(repo)).person;
     const published = await publishPick(destination, {
-      ...{ onto: tip, pick: result },
+      onto: tip,
+      pick: result,
       style: { ...options, committer, signer, identity: "author" },
       branch: branch ? { name: branch, tip: undefined, mayMove: false } : undefined,
     });

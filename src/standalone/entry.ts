@@ -1,4 +1,4 @@
-import type { Outcome } from "../state/outcome.js";
+import { backportIn, type MissingEdit, type Outcome } from "../state/outcome.js";
 import type { Requested } from "./requested.js";
 
 /** Those that need a person come first. */
@@ -6,6 +6,7 @@ export const STATES = [
   "conflict",
   "refused",
   "no-branch",
+  "partial",
   "reverted",
   "unanswered",
   "draft",
@@ -16,6 +17,7 @@ export const STATES = [
   "cancelled",
   "merged",
   "already-present",
+  "accepted",
   "skipped",
 ] as const;
 
@@ -33,20 +35,45 @@ export interface Entry {
   backport: number | null;
   /** The change has merged and is still wanted, and the branch does not have it. */
   isLacking: boolean;
+  /** The first of the edits that a `partial` branch lacks. */
+  missing?: MissingEdit[];
+  /** The first files that lack their part of the change, where that holds nothing back. */
+  leftOut?: string[];
+  acceptedBy?: string;
 }
 
 /** Every other state holds a release back. */
-const SETTLED: State[] = ["not-merged", "cancelled", "merged", "already-present", "skipped"];
+const SETTLED: State[] = [
+  "not-merged",
+  "cancelled",
+  "merged",
+  "already-present",
+  "accepted",
+  "skipped",
+];
 
 /** Without an outcome, the bot has not answered the request. */
-export function entryOf({ pull, target, outcome, isWithdrawn }: Requested): Entry {
+export function entryOf({ pull, target, outcome, isWithdrawn, ...found }: Requested): Entry {
   const { number, title, url, isMerged } = pull;
   const state = outcome ? stateOf(outcome) : isMerged ? "unanswered" : "not-merged";
-  const backport =
-    outcome?.kind === "backport" || outcome?.kind === "reverted" ? (outcome.pull ?? null) : null;
+  const leftOut = outcome?.kind === "all-skipped" ? outcome.leftOut : found.leftOut;
   // Closing a backport leaves the change wanted, until its label is removed too.
   const isLacking = isMerged && !SETTLED.includes(state) && !(state === "closed" && isWithdrawn);
-  return { state, target, pull: number, title, url, backport, isLacking };
+  return {
+    ...{
+      state,
+      target,
+      pull: number,
+      title,
+      url,
+      backport: backportIn(outcome) ?? null,
+      isLacking,
+    },
+    ...(outcome?.kind === "partial" && { missing: outcome.missing }),
+    ...(leftOut && { leftOut }),
+    ...(outcome?.kind === "already-present" &&
+      outcome.acceptedBy && { acceptedBy: outcome.acceptedBy }),
+  };
 }
 
 /** Whether a merged request names a version that several branches spell, this one among them. */
@@ -59,6 +86,8 @@ function stateOf(outcome: Outcome): State {
   switch (outcome.kind) {
     case "backport":
       return outcome.state === "open" && outcome.draft ? "draft" : outcome.state;
+    case "already-present":
+      return outcome.acceptedBy ? "accepted" : outcome.kind;
     case "retrying":
     case "predates-app":
       return "unanswered";

@@ -3,7 +3,7 @@ import { mapBranchNames } from "../config/labels.js";
 import type { Connection } from "../github/repository.js";
 import { listed } from "../report/markdown.js";
 import { type Entry, entryOf, mayMean, STATES } from "./entry.js";
-import { recordingGaps } from "./gaps.js";
+import { recordingFailedReads } from "./failed-reads.js";
 import { Refused } from "./refusal.js";
 import { nameOf, openConfiguredRepository, type RepositoryName } from "./repositories.js";
 import type { Requested } from "./requested.js";
@@ -31,12 +31,12 @@ export async function readOverview(
   connection: Connection,
   request: OverviewRequest,
 ): Promise<Overview> {
-  const gaps = new Set<string>();
+  const unknowns = new Set<string>();
   const { repo, config } = await openConfiguredRepository(
-    recordingGaps(connection, gaps),
+    recordingFailedReads(connection, unknowns),
     request.repository,
   );
-  const survey = await surveyRequests({ repo, config }, request, gaps);
+  const survey = await surveyRequests({ repo, config }, request, unknowns);
   const { branches } = survey.listing;
   let { requested } = survey;
   const hints: string[] = [];
@@ -60,7 +60,7 @@ export async function readOverview(
     }
     for (const stray of strays) {
       const hint = `#${stray.pull.number} asks for ${stray.target}, which is no branch and may mean this one.`;
-      if (mayMean(stray, target)) gaps.add(hint);
+      if (mayMean(stray, target)) unknowns.add(hint);
       else hints.push(hint);
     }
   }
@@ -68,8 +68,8 @@ export async function readOverview(
   return {
     scanned: survey.pulls.length,
     backports: backports.sort(byUrgency),
-    warnings: [...gaps, ...hints],
-    isComplete: gaps.size === 0,
+    warnings: [...unknowns, ...hints],
+    isComplete: unknowns.size === 0,
   };
 }
 

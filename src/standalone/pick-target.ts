@@ -1,13 +1,9 @@
-import { decide } from "../backport/decide.js";
-import { readEvidence } from "../backport/evidence/evidence.js";
-import { planDraft } from "../backport/pick/draft.js";
 import { isUsableBranchName } from "../backport/pick/naming.js";
 import type { CommitStyle } from "../backport/pick/new-commits.js";
-import { pickOptionsOf, planPick } from "../backport/pick/plan.js";
+import { pickOptionsOf, preparePick } from "../backport/pick/prepare.js";
 import { publishPick } from "../backport/pick/publish.js";
-import { NO_OPTIONS, type Trigger } from "../backport/requests/triggers.js";
 import type { Config } from "../config/schema.js";
-import { type BranchReading, readBranches } from "../github/branches.js";
+import { readBranches } from "../github/branches.js";
 import type { HistoryCommit } from "../github/commits.js";
 import type { Destination } from "../github/publish-tree.js";
 import type { PullSummary } from "../github/pull-summary.js";
@@ -20,12 +16,10 @@ import type { Notes } from "../report/description.js";
 import { type FileReport, refusal } from "../state/outcome.js";
 import type { Change } from "./change.js";
 import { unifiedDiff } from "./diff.js";
-import { readSiblings } from "./draft.js";
 import { openPick } from "./open-pick.js";
-import { planChange } from "./plan-change.js";
 import { Refused, refusedBy } from "./refusal.js";
 import { branchFor, sourcePullOf } from "./wording.js";
-import { evidenceContext, presenceInLog, withWorkspace } from "./workspace.js";
+import { inspectChange, withWorkspace } from "./workspace.js";
 
 /** What all the targets of one `pick` share. */
 export interface PickJob extends CommitStyle {
@@ -72,10 +66,10 @@ interface Preview {
 export type PickOutcome =
   | ({ kind: "opened" } & Opened)
   | ({ kind: "draft"; files: FileReport[] } & Opened)
-  | ({ kind: "exists"; state: PullSummary["state"] } & Link)
+  | ({ kind: "exists"; state: PullSummary["state"]; leftOut?: string[] } & Link)
   | ({ kind: "clean" } & Preview)
   | ({ kind: "would-draft"; files: FileReport[] } & Preview)
-  | { kind: "already-present" }
+  | { kind: "already-present"; leftOut?: string[] }
   | { kind: "empty" }
   | { kind: "all-skipped"; leftOut: string[] }
   | { kind: "conflict"; commit: { id: Sha; subject: string }; files: FileReport[] };
@@ -89,33 +83,42 @@ export async function pickTarget(job: PickJob, target: string): Promise<PickOutc
   const onto = tips.get(target);
   if (!onto) throw new Refused("not-found", `The branch ${target} is gone.`);
 
+  const exists = (pull: PullSummary) =>
+    ({ kind: "exists", state: pull.state, ...linkTo(repo, pull) }) as const;
+  const fromBranch = pulls.filter(({ base, isFromFork }) => base === target && !isFromFork);
+  const [open, merged] = ["open", "merged"].map((wanted) =>
+    fromBranch.find(({ state }) => state === wanted),
+  );
+  if (open) return exists(open);
+
   return withWorkspace({ repo, change, tree: onto.tree }, async (destination) => {
-    const existing = await findExisting(job, destination, { target, onto, pulls });
-    if (existing) return existing;
+    const { state, leftOut, siblings } = await inspectChange(destination, job, {
+      target,
+      branch: name,
+    });
+    if (!job.force && state && state.kind !== "lacks") {
+      if (state.backport) return { ...exists(state.backport), ...(leftOut && { leftOut }) };
+      if (!job.allowEmpty) return { kind: "already-present", ...(leftOut && { leftOut }) };
+    }
 
     job.progress(`${target}: merging`);
-    const { store } = destination;
-    const options = {
+    const plan = await preparePick(destination.store, [change], onto.tree, {
       ...(sourcePullOf(job) && pickOptionsOf(job.config)),
       strategyOptions: job.strategyOptions,
       keepEmpty: job.allowEmpty,
-    };
-    const plan = await planChange(store, change, onto.tree, options);
-    let result: Pick<Ready, "pick" | "notes">;
-    if (plan.kind === "conflict") {
-      const source = { pull: sourcePullOf(job), commits: change.commits };
-      const siblings = job.draft ? await readSiblings(destination, job.config, source, target) : [];
-      const draft = await planDraft(store, change.commits, onto.tree, { ...options, siblings });
+    });
+    // An empty commit, or another repository's, leaves no trace but the pull request that brought it.
+    if (merged && !state && !job.force && (job.allowEmpty || plan.kind !== "clean"))
+      return exists(merged);
+    if (plan.kind !== "clean" && plan.kind !== "conflict") return plan;
+    const result: Pick<Ready, "pick" | "notes"> =
+      plan.kind === "clean"
+        ? { pick: plan, notes: { leftOut: plan.leftOut } }
+        : await plan.draft(job.draft ? siblings : []);
+    if (plan.kind === "conflict" && !job.draft) {
       const { commit } = plan.conflict;
-      const { files } = draft.notes.draft;
-      if (!job.draft) {
-        return { kind: "conflict", commit: { id: commit.id, subject: subjectOf(commit) }, files };
-      }
-      result = draft;
-    } else if (plan.kind === "clean") {
-      result = { pick: plan, notes: { leftOut: plan.leftOut } };
-    } else {
-      return plan;
+      const files = result.notes.draft?.files ?? [];
+      return { kind: "conflict", commit: { id: commit.id, subject: subjectOf(commit) }, files };
     }
     const branch = { name, tip: tips.get(name), mayMove: false } as const;
     if (branch.tip && branch.tip.tree !== result.pick.tree) {
@@ -153,51 +156,6 @@ export async function publish(
   return notes.draft
     ? { kind: "draft", ...result, files: notes.draft.files }
     : { kind: "opened", ...result };
-}
-
-/** What the bot would make of a command for this target, given now. */
-async function findExisting(
-  job: PickJob,
-  destination: Destination,
-  { target, onto, pulls }: { target: string; onto: HistoryCommit; pulls: BranchReading["pulls"] },
-): Promise<PickOutcome | undefined> {
-  const exists = (pull: PullSummary): PickOutcome => ({
-    kind: "exists",
-    state: pull.state,
-    ...linkTo(job.repo, pull),
-  });
-  const fromBranch = pulls.filter(({ base, isFromFork }) => base === target && !isFromFork);
-  const open = fromBranch.find(({ state }) => state === "open");
-  if (open) return exists(open);
-  if (job.force) return undefined;
-
-  const source = sourcePullOf(job);
-  if (!source?.landing) {
-    const merged = fromBranch.find(({ state }) => state === "merged");
-    if (job.allowEmpty) return merged && exists(merged);
-    const presence = await presenceInLog(destination, job.change, onto);
-    if (presence.kind === "on-branch") return merged ? exists(merged) : { kind: "already-present" };
-    if (!merged || presence.kind === "reverted") return undefined;
-    // Without an `-x` line, only a pick that applies anew shows that it has been undone since.
-    const plan = await planPick(destination.store, [job.change], onto.tree);
-    return plan.kind === "clean" ? undefined : exists(merged);
-  }
-
-  const context = evidenceContext(destination, job.config);
-  const evidence = await readEvidence(context, source, source.landing, { targets: [target] });
-  const command: Trigger = {
-    ...{ kind: "backport", id: "pick", name: target, options: NO_OPTIONS },
-    ...{ at: Number.POSITIVE_INFINITY, position: 0, by: source.author },
-  };
-  const step = decide({
-    request: { target, triggers: [command], options: NO_OPTIONS },
-    newTriggers: [command],
-    presence: await evidence.presenceOn(target),
-    backports: evidence.backports.filter(({ base }) => base === target),
-    ...{ reported: undefined, topic: undefined, hasNewHelp: false, isSourceReverted: false },
-  });
-  if (step.kind === "follow") return exists(step.backport);
-  return step.kind === "report" && !job.allowEmpty ? { kind: "already-present" } : undefined;
 }
 
 function linkTo(repo: Repository, { number, branch }: { number: number; branch: string }): Link {

@@ -23,11 +23,13 @@ export async function openRepository(
 export async function openConfiguredRepository(
   connection: Connection,
   name: RepositoryName,
+  inPlaceOfBroken?: Config,
 ): Promise<{ repo: Repository; config: Config }> {
   const { repo, readFile } =
     (await findConfiguredRepository(connection, name.owner, name.repo)) ?? notFound(name);
   const loaded = await loadConfig(repo, readFile);
   if (loaded.kind === "valid") return { repo, config: loaded.config };
+  if (inPlaceOfBroken) return { repo, config: inPlaceOfBroken };
   const problems = loaded.problems.map(
     ({ file, line, message }) => `${file}${line ? `, line ${line}` : ""}: ${message}`,
   );

@@ -1,13 +1,14 @@
 import { isOwn } from "../backport/common/bot.js";
 import { repliesIn } from "../backport/common/own-comments.js";
+import type { Acceptance } from "../backport/evidence/arrivals.js";
 import {
   type CommandComment,
   commandId,
   descriptionOf,
   isCommandApp,
 } from "../backport/requests/commands.js";
-import { namesOf, toRequests } from "../backport/requests/requests.js";
-import { expandAll, type Trigger, triggersOf } from "../backport/requests/triggers.js";
+import { namesOf, type Request, toRequests } from "../backport/requests/requests.js";
+import { expandAll, triggersOf } from "../backport/requests/triggers.js";
 import { matchBranch } from "../config/branch-spelling.js";
 import { MAY_HOLD_A_COMMAND, parseCommands } from "../config/commands.js";
 import { closedGate } from "../config/gates.js";
@@ -18,7 +19,7 @@ import type { Repository } from "../github/repository.js";
 import { readPull } from "../github/source-pull.js";
 import { counted } from "../report/markdown.js";
 import type { Outcome } from "../state/outcome.js";
-import type { Row, Status } from "../state/status.js";
+import { progressOf, type Row, type Status } from "../state/status.js";
 import { knownToWrite } from "./workspace.js";
 
 /** One backport that a label, a command or the bot's comment names. */
@@ -29,6 +30,8 @@ export interface Requested {
   row?: Row;
   /** Undefined when nobody has answered it. */
   outcome?: Outcome | undefined;
+  leftOut?: string[] | undefined;
+  acceptance?: Acceptance | undefined;
   /** The row is all that is left of it. */
   isWithdrawn?: boolean;
 }
@@ -39,7 +42,7 @@ export interface Listing {
   branches: string[];
   bot: { slug: string };
   /** Each says what the list may lack. */
-  gaps: Set<string>;
+  unknowns: Set<string>;
 }
 
 /** The rows of the bot's comment, and the labels and commands that it has no row for. */
@@ -48,75 +51,96 @@ export async function listRequested(
   pull: RecentPull,
   status: Status,
 ): Promise<Requested[]> {
-  const { config, branches } = listing;
+  const { repo } = listing;
   const commands = await commandsIn(listing, pull, status);
-  const typed = await readTriggers(listing, pull, commands);
-  const triggers = expandAll(config, typed, { branches, base: pull.base, rows: status.rows });
-  const answered = status.rows.map(({ target }) => target);
-  // The branch that the bot answered for may have been deleted since.
-  const known = [
-    ...new Set([
-      ...branches,
-      ...status.rows
-        .filter(({ outcome }) => outcome.kind !== "no-branch")
-        .map(({ target }) => target),
-    ]),
-  ];
-  const { names, unlisted } = namesOf(triggers);
-  if (unlisted > 0)
-    listing.gaps.add(`#${pull.number}: ${counted(unlisted, "target")} past the limit.`);
-  const context = {
-    config,
-    base: pull.base,
-    gate: closedGate(pull.labels, config),
-    branches: new Map(names.map((name) => [name, matchBranch(name, known)])),
-    reported: answered,
-    // Labels from before the App was there are listed too, whoever added them.
-    isWitnessed: () => true,
-    canWrite: async () => true,
-  };
-  const requests = await toRequests(context, triggers);
-  const wanted = requests
-    .filter(({ verdict }) => !isCalledOff(verdict))
-    .map(({ target }) => target);
+  const undated = { ...pull, labellings: [], milestoning: undefined };
+  let requests = await requestsOf(listing, undated, commands, status.rows);
+  if (needsDates(requests, commands, status.rows)) {
+    const whole = (await readPull(repo, repo.id, pull.number))?.pull;
+    if (!whole) throw new TransientError(`GitHub does not show #${pull.number}`);
+    const dated = commands.map((one) => ({
+      ...one,
+      comment: whole.comments.find(({ id }) => id === one.comment.id) ?? one.comment,
+    }));
+    requests = await requestsOf(listing, whole, dated, status.rows);
+  }
+  const wanted = (target: string): Request | undefined =>
+    requests.find((one) => one.target === target && !isCalledOff(one.obstacle));
   // The labels tell today's gate, and a request that came after a cancel has had no answer yet.
   const rows = status.rows.filter(
     ({ target, outcome: { kind } }) =>
-      kind !== "gated" && !(kind === "cancelled" && wanted.includes(target)),
+      kind !== "gated" && !(kind === "cancelled" && wanted(target)),
   );
   const unanswered = requests.filter(({ target }) => !rows.some((row) => row.target === target));
   return [
-    ...rows.map((row) => ({
+    ...rows.map((row) => {
+      const { target, outcome, leftOut } = row;
+      return {
+        pull,
+        target,
+        row,
+        outcome,
+        leftOut,
+        acceptance: wanted(target)?.acceptance,
+        isWithdrawn: !wanted(target),
+      };
+    }),
+    ...unanswered.map(({ target, obstacle, acceptance }) => ({
       pull,
-      target: row.target,
-      row,
-      outcome: row.outcome,
-      isWithdrawn: !wanted.includes(row.target),
+      target,
+      acceptance,
+      outcome: obstacle,
     })),
-    ...unanswered.map(({ target, verdict }) => ({ pull, target, outcome: verdict })),
   ];
 }
 
-/** Whether a label came before or after a cancel costs a request, so it is read only then. */
-async function readTriggers(
-  { repo, config }: Listing,
-  pull: RecentPull,
+async function requestsOf(
+  { config, branches, unknowns }: Listing,
+  pull: Parameters<typeof triggersOf>[1] & { number: number; base: string },
   commands: CommandComment[],
-): Promise<Trigger[]> {
-  const undated = triggersOf(config, { ...pull, labellings: [], milestoning: undefined }, commands);
-  const kinds = new Set(undated.map(({ kind }) => kind));
-  if (!kinds.has("cancel") || !kinds.has("label")) return undated;
-  const whole = (await readPull(repo, repo.id, pull.number))?.pull;
-  if (!whole) throw new TransientError(`GitHub does not show #${pull.number}`);
-  const dated = commands.map((one) => ({
-    ...one,
-    comment: whole.comments.find(({ id }) => id === one.comment.id) ?? one.comment,
-  }));
-  return triggersOf(config, whole, dated);
+  rows: Row[],
+): Promise<Request[]> {
+  const { base } = pull;
+  const triggers = expandAll(config, triggersOf(config, pull, commands, rows), {
+    branches,
+    base,
+    rows,
+  });
+  // The branch that the bot answered for may have been deleted since.
+  const answered = rows.filter(({ outcome }) => outcome.kind !== "no-branch");
+  const known = [...new Set([...branches, ...answered.map(({ target }) => target)])];
+  const { names, unlisted } = namesOf(triggers, rows);
+  if (unlisted > 0) unknowns.add(`#${pull.number}: ${counted(unlisted, "target")} past the limit.`);
+  const context = {
+    config,
+    base,
+    rows,
+    gate: closedGate(pull.labels, config),
+    branches: new Map(names.map((name) => [name, matchBranch(name, known)])),
+    reported: rows.map(({ target }) => target),
+    // Labels from before the App was there are listed too, whoever added them.
+    wasSeen: () => true,
+    canWrite: async () => true,
+  };
+  return toRequests(context, triggers);
 }
 
-function isCalledOff(verdict: Outcome | undefined): boolean {
-  return verdict?.kind === "cancelled" || (verdict?.kind === "gated" && !verdict.isMissing);
+/** The labels' history costs a request. It tells what a cancel covers, and which branch a label meant. */
+function needsDates(requests: Request[], commands: CommandComment[], rows: Row[]): boolean {
+  const isIn = (list: { target: string }[], one: { target: string }): boolean =>
+    list.some(({ target }) => target === one.target);
+  const hasUnanswered = requests.some((one) => !isIn(rows, one));
+  return (
+    commands.some((one) => one.commands.some(({ kind }) => kind === "cancel")) ||
+    rows.some(
+      (row) =>
+        row.triggers.length > 0 && !isIn(requests, row) && (hasUnanswered || !progressOf(row)),
+    )
+  );
+}
+
+function isCalledOff(obstacle: Outcome | undefined): boolean {
+  return obstacle?.kind === "cancelled" || (obstacle?.kind === "gated" && !obstacle.isMissing);
 }
 
 async function commandsIn(
@@ -133,9 +157,9 @@ async function commandsIn(
     const isAccepted = accepted.includes(id) || isCommandApp(config, comment.author);
     const isWriter = isAccepted || (await knownToWrite(repo, comment.author.login));
     if (isWriter === false) continue;
-    // In doubt a request counts and a cancel does not, so the list is too long and never too short.
+    // In doubt only a request counts, so that no branch looks better than it is.
     const commands = parseCommands(comment.body).filter(
-      ({ kind }) => isWriter || kind !== "cancel",
+      ({ kind }) => isWriter || kind === "backport",
     );
     found.push({ id, commands, comment: { ...comment, position, isAcknowledged: false } });
   }

@@ -25,18 +25,18 @@ export interface Survey {
   requested: Requested[];
 }
 
-/** The requests of the recent pull requests. What the list may lack is added to `gaps`. */
+/** The requests of the recent pull requests. What the list may lack is added to `unknowns`. */
 export async function surveyRequests(
   { repo, config }: { repo: Repository; config: Config },
   { app, since, alsoRead }: SurveyQuestion,
-  gaps: Set<string>,
+  unknowns: Set<string>,
 ): Promise<Survey> {
   const [pulls, branches] = await Promise.all([
     readRecentPulls(repo, since, alsoRead),
     listBranches(repo),
   ]);
-  const bot = { slug: chooseApp(pulls, app, gaps) };
-  const listing = { repo, config, branches, bot, gaps };
+  const bot = { slug: chooseApp(pulls, app, unknowns) };
+  const listing = { repo, config, branches, bot, unknowns };
 
   const requested: Requested[] = [];
   for (const pull of pulls) {
@@ -46,16 +46,17 @@ export async function surveyRequests(
     const status = comment ? readMarker(STATUS_MARKER, comment.body)?.status : EMPTY_STATUS;
     const { problems, unlisted } = status ?? EMPTY_STATUS;
     const name = `#${pull.number}`;
-    if (!status) gaps.add(`${name}: the bot's comment was edited, or is of a newer version.`);
-    if (problems.length > 0) gaps.add(`${name}: the bot found the configuration broken.`);
-    if (unlisted > 0) gaps.add(`${name}: ${counted(unlisted, "target")} past the limit.`);
-    if (pull.labels.length >= MAX_LABELS) gaps.add(`${name}: only ${MAX_LABELS} labels were read.`);
+    if (!status) unknowns.add(`${name}: the bot's comment was edited, or is of a newer version.`);
+    if (problems.length > 0) unknowns.add(`${name}: the bot found the configuration broken.`);
+    if (unlisted > 0) unknowns.add(`${name}: ${counted(unlisted, "target")} past the limit.`);
+    if (pull.labels.length >= MAX_LABELS)
+      unknowns.add(`${name}: only ${MAX_LABELS} labels were read.`);
     requested.push(...(await listRequested(listing, pull, status ?? EMPTY_STATUS)));
   }
   return { listing, pulls, requested };
 }
 
-function chooseApp(pulls: RecentPull[], named: string | undefined, gaps: Set<string>): string {
+function chooseApp(pulls: RecentPull[], named: string | undefined, unknowns: Set<string>): string {
   const writers = pulls
     .flatMap(({ comments }) => comments)
     .filter(({ author, body }) => author.isBot && hasMarker(STATUS_MARKER, body))
@@ -68,7 +69,7 @@ function chooseApp(pulls: RecentPull[], named: string | undefined, gaps: Set<str
     );
   }
   if (named !== undefined && slugs.length > 0 && !slugs.includes(named)) {
-    gaps.add(`${named} has written no status comment here; ${listed(slugs)} did.`);
+    unknowns.add(`${named} has written no status comment here; ${listed(slugs)} did.`);
   }
   return named ?? slugs[0] ?? "";
 }

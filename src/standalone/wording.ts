@@ -7,11 +7,11 @@ import type { Repository } from "../github/repository.js";
 import type { Pull } from "../github/source-pull.js";
 import { subjectOf } from "../merge/commit.js";
 import { MAX_TEXT_LENGTH } from "../report/comment.js";
-import { contentsOf, type Notes, renderTitle } from "../report/description.js";
+import { contentsOf, type Notes, renderDescription, renderTitle } from "../report/description.js";
 import { bullets, clip, code, counted, paragraphs, plain } from "../report/markdown.js";
 import { silenceTitle } from "../report/mentions.js";
+import { withoutMarker } from "../state/marker.js";
 import type { Change } from "./change.js";
-import { renderNotes } from "./draft.js";
 import { nameOf } from "./repositories.js";
 
 export interface Subject {
@@ -21,6 +21,7 @@ export interface Subject {
   message?: string | undefined;
 }
 
+const NO_SOURCE = { pull_number: "", pull_description: "", pull_author: "", issue_refs: "" };
 const SHORT_ID = 7;
 const MAX_SUBJECT = 72;
 const MAX_LISTED = 100;
@@ -71,8 +72,14 @@ function commitsText({ repo, change, message }: Subject, target: string, notes: 
     title: renderTitle(DEFAULT_CONFIG.pull_title, {
       pull_title: silenceTitle(stripBackportPrefix(title, DEFAULT_CONFIG), repo.owner),
       target_branch: target,
-      ...{ pull_number: "", pull_description: "", pull_author: "", issue_refs: "" },
+      ...NO_SOURCE,
     }),
     body: clip(body, MAX_TEXT_LENGTH),
   };
+}
+
+/** The bot's account of the conflicts, in Markdown, for a text that has no source pull request. */
+export function renderNotes(notes: Notes, target: string): string {
+  const values = { ...NO_SOURCE, pull_title: "", target_branch: target };
+  return withoutMarker(renderDescription("", values, contentsOf(notes, 0)));
 }

@@ -1,11 +1,11 @@
 import { tmpdir } from "node:os";
+import { readStatus } from "../backport/common/own-comments.js";
+import { siblingsFor } from "../backport/conflicts/siblings.js";
 import type { EvidenceContext } from "../backport/evidence/backports.js";
-import { earliestArrival, versionsOf } from "../backport/evidence/change.js";
-import { findPresence, type Presence } from "../backport/evidence/presence.js";
+import { inspect, type Question } from "../backport/evidence/inspect.js";
 import { destinationOf } from "../backport/pick/publish.js";
+import { leftOutOf, type State, stateOf } from "../backport/rules/state.js";
 import type { Config } from "../config/schema.js";
-import { readBranchLog } from "../github/branch-log.js";
-import type { HistoryCommit } from "../github/commits.js";
 import { isRejection } from "../github/errors.js";
 import { canWrite } from "../github/issues.js";
 import { ObjectReader } from "../github/object-reader.js";
@@ -13,6 +13,7 @@ import type { Destination } from "../github/publish-tree.js";
 import type { Repository } from "../github/repository.js";
 import { TwoRepositories } from "../github/two-repositories.js";
 import type { Sha } from "../merge/objects.js";
+import type { Sibling } from "../merge/proposals/draft.js";
 import { type Store, withStore } from "../merge/store.js";
 import type { Change } from "./change.js";
 
@@ -41,13 +42,9 @@ export function evidenceContext(
     store,
     config,
     bot: slug ? { slug } : {},
-    canWrite: (login) => mayWrite(repo, login),
+    // A token that may not ask about permissions lists a request too many, not one too few.
+    canWrite: async (login) => (await knownToWrite(repo, login)) ?? true,
   };
-}
-
-/** A token that may not ask about permissions lists a request too many, not one too few. */
-export async function mayWrite(repo: Repository, login: string): Promise<boolean> {
-  return (await knownToWrite(repo, login)) ?? true;
 }
 
 /** Undefined when the token may not ask. */
@@ -60,15 +57,19 @@ export async function knownToWrite(repo: Repository, login: string): Promise<boo
   }
 }
 
-/** From the log alone, for a change or a target that no pull request can name. */
-export async function presenceInLog(
+/** How the change stands on one target, as the bot and `status` would show it. */
+export async function inspectChange(
   objects: Destination,
-  { origin, commits, pull }: Change,
-  tip: HistoryCommit,
-): Promise<Presence> {
-  const { repo } = objects;
-  if (origin.id !== repo.id) return { kind: "absent" };
-  const question = { since: earliestArrival(pull?.landing, commits), paths: pull?.paths ?? [] };
-  const sought = { commits, versions: versionsOf(commits, pull?.landing), pulls: [], merged: [] };
-  return findPresence(objects, sought, await readBranchLog(repo, tip, question));
+  { config, change }: { config: Config; change: Change },
+  { target, ...given }: { target: string } & Pick<Question, "branch" | "tip">,
+): Promise<{ state?: State | undefined; leftOut?: string[] | undefined; siblings: Sibling[] }> {
+  // No history here names a change of another repository, so the pick alone tells.
+  if (change.origin.id !== objects.repo.id) return { siblings: [] };
+  const { rows } = readStatus({}, change.pull?.comments ?? []).status;
+  const question = { targets: [target], rows, ...given };
+  const inspection = await inspect(evidenceContext(objects, config), change, question);
+  const standing = await inspection.standingOn(target);
+  const state = stateOf(standing);
+  const siblings = siblingsFor(inspection, target, change.commits);
+  return { state, siblings, leftOut: leftOutOf(standing, state?.outcome) };
 }

@@ -9,6 +9,8 @@ const backportFacts = z.object({
   hasLeftOut: z.boolean().optional(),
   /** Whether a maintainer chose a side for some file. */
   hasChoices: z.boolean().optional(),
+  /** The files that those two concern. Absent in older markers, and where there are too many. */
+  decided: z.array(z.string()).optional(),
   /** Present when it holds proposals or conflict markers. */
   draft: z
     .object({

@@ -50,6 +50,7 @@ export const dashboardCheck = z.object({
   /** When it began, by our clock. */
   at: z.number(),
   outcome: outcome.optional(),
+  leftOut: z.array(z.string()).optional(),
 });
 
 /** What a branch's history said of one request, kept until either of them changes. */

@@ -128,6 +128,8 @@ const backport = z.object({
     .optional(),
   /** The first few paths in which it has come to conflict with its target. */
   stale: z.array(z.string()).optional(),
+  /** The first few files in which it holds conflict markers, though it is no draft. */
+  marked: z.array(z.string()).optional(),
   /** It is stale, and holds only the bot's commits, so a command can replace it. */
   mayBeReplaced: z.boolean().optional(),
   /** Why the latest trigger did not change it. */
@@ -136,12 +138,34 @@ const backport = z.object({
   warnings: z.array(z.string()),
 });
 
+const missingEdit = z.object({
+  path: z.string(),
+  /** In the source's version of the file. */
+  line: z.number(),
+  hasMarkers: z.literal(true).optional(),
+});
+
+/** The branch has only some of the edits. The latest attempt was `commit`, with the backport `pull`. */
+const partial = z.object({
+  kind: z.literal("partial"),
+  commit: z.string().optional(),
+  pull: z.number().optional(),
+  /** The first of those that it lacks, and how many there are. */
+  missing: z.array(missingEdit),
+  missingCount: z.number(),
+});
+
 export const outcome = z.discriminatedUnion("kind", [
   backport,
   conflict,
   refused,
-  /** `commit` brought the change. There is none when the pick is merely empty. */
-  z.object({ kind: z.literal("already-present"), commit: z.string().optional() }),
+  partial,
+  /** `commit` brought the change, or is the tip that a writer accepted. None means that no commit names it. */
+  z.object({
+    kind: z.literal("already-present"),
+    commit: z.string().optional(),
+    acceptedBy: z.string().optional(),
+  }),
   /** `commit` should have brought the change, with the backport `pull`, but the branch lacks it. */
   z.object({
     kind: z.literal("reverted"),
@@ -175,6 +199,8 @@ export const outcome = z.discriminatedUnion("kind", [
 export type Outcome = z.infer<typeof outcome>;
 export type BackportOutcome = z.infer<typeof backport>;
 export type ConflictOutcome = z.infer<typeof conflict>;
+export type PartialOutcome = z.infer<typeof partial>;
+export type MissingEdit = z.infer<typeof missingEdit>;
 export type Refusal = z.infer<typeof refused>;
 export type RefusalReason = Refusal["reason"];
 export type Cause = z.infer<typeof cause>;
@@ -209,4 +235,9 @@ export function causeOf(result: Outcome): Cause | undefined {
 
 export function openBackportIn(result: Outcome | undefined): number | undefined {
   return result?.kind === "backport" && result.state === "open" ? result.pull : undefined;
+}
+
+/** The backport that an outcome speaks of. */
+export function backportIn(result: Outcome | undefined): number | undefined {
+  return result && "pull" in result && result.kind !== "awaits-topic" ? result.pull : undefined;
 }

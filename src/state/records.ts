@@ -49,6 +49,13 @@ const pullEvent = z.discriminatedUnion("kind", [
   }),
   /** From the pass over another pull request, which was then in that state. */
   z.object({ kind: z.literal("wake"), by: z.number(), state: pullState, base: z.string() }),
+  /** A branch that the pull request watches has moved. A new branch has no `before`. */
+  z.object({
+    kind: z.literal("push"),
+    branch: z.string(),
+    before: z.string().optional(),
+    after: z.string(),
+  }),
   /** Stands for the event of a version 1 job, which recorded none. */
   z.object({ kind: z.literal("unknown") }),
 ]);
@@ -64,13 +71,15 @@ export type TriggerVerdict = z.infer<typeof verdict>;
 const watch = z.object({
   /** Names of the files that matter, without their directories. None means all. */
   files: z.array(z.string()),
-  /** Whether nothing is on its way, so that only a merge to all of those files matters. */
+  /** The pull requests that it waits for, whatever files they or their backports change. */
+  pulls: z.array(z.number()).optional(),
+  /** Whether nothing is on its way, so that only a move of the branch matters. */
   isDone: z.boolean(),
   /** Whether the pull request is still open: one with a preview, or a backport. */
   isOpen: z.boolean().optional(),
 });
 
-/** A pull request's interest in what merges into a branch. */
+/** A pull request's interest in what happens to a branch. */
 export type Watch = z.infer<typeof watch>;
 
 const unfinished = z.enum(["opening", "auto-merge-set"]);

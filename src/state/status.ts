@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { isAncillary } from "../merge/ancillary.js";
 import type { MarkerFormat } from "./marker.js";
 import { fileReport, outcome } from "./outcome.js";
 import { fromVersion1 } from "./status-v1.js";
@@ -13,8 +12,10 @@ const row = z.object({
   drawnOn: z.array(z.number()),
   /** Evidence that a maintainer has asked past: backports by number, and presences by id. */
   overruled: z.array(z.union([z.number(), z.string()])),
-  /** The first files that lack their part of a change that is on the branch. */
+  /** The first files that lack a part of the change, where that holds nothing back. */
   leftOut: z.array(z.string()).optional(),
+  /** The `/backport done` that stands, and the branch's tip when it was given. */
+  acceptance: z.object({ id: z.string(), by: z.string(), commit: z.string() }).optional(),
   /** Open backports besides the one in the outcome. They hold nothing back. */
   others: z.array(z.object({ pull: z.number(), isVouchedFor: z.boolean() })).optional(),
 });
@@ -50,9 +51,10 @@ export type StatusComment = z.infer<typeof statusComment>;
 
 export const STATUS_MARKER: MarkerFormat<StatusComment> = {
   kind: "status",
-  version: 2,
+  version: 3,
   schema: statusComment,
-  migrations: { 1: fromVersion1.pipe(statusComment) },
+  // Version 3 adds the outcome `partial`, which an older reader must not take for done.
+  migrations: { 1: fromVersion1.pipe(statusComment), 2: statusComment },
 };
 
 export const EMPTY_STATUS: Status = { rows: [], accepted: [], problems: [], unlisted: 0 };
@@ -63,19 +65,21 @@ export type Progress = "pending" | "conflict" | "done";
 export function progressOf({ outcome: result }: Pick<Row, "outcome">): Progress | undefined {
   switch (result.kind) {
     case "backport":
-      if (result.state === "open") return result.draft || result.stale ? "conflict" : "pending";
+      if (result.state === "open")
+        return result.draft || result.stale || result.marked ? "conflict" : "pending";
       return result.state === "merged" ? "done" : undefined;
     case "conflict":
       return "conflict";
     case "refused":
     case "retrying":
+    case "partial":
     case "reverted":
     case "awaits-topic":
     case "awaits-reverted":
       return "pending";
     case "already-present":
-    case "all-skipped":
       return "done";
+    case "all-skipped":
     case "no-branch":
     case "same-as-base":
     case "cancelled":
@@ -83,9 +87,4 @@ export function progressOf({ outcome: result }: Pick<Row, "outcome">): Progress 
     case "predates-app":
       return undefined;
   }
-}
-
-/** Whether a branch that has the change lacks more of it than tests, docs or a changelog. */
-export function hasGap({ leftOut = [] }: Pick<Row, "leftOut">): boolean {
-  return !leftOut.every(isAncillary);
 }

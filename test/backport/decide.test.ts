@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { decide, mustNotAutoMerge, overruledIn } from "../../src/backport/decide.js";
+import { decide, mustNotAutoMerge, overruledIn } from "../../src/backport/rules/decide.js";
 
 const NOON = Date.parse("2026-01-01T12:00:00Z");
 const HOUR = 3_600_000;

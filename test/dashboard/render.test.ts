@@ -13,7 +13,14 @@ function request(number, outcome = undefined, title = "Fix the bug") {
 }
 
 function render(requests, more = {}) {
-  const rest = { unchecked: [], branches: ["main", "v1"], maintained: [], gaps: [], now, days: 90 };
+  const rest = {
+    unchecked: [],
+    branches: ["main", "v1"],
+    maintained: [],
+    unknowns: [],
+    now,
+    days: 90,
+  };
   return renderDashboard({ requests, ...rest, ...more });
 }
 
@@ -36,7 +43,7 @@ it("withholds ready for an unchecked request, a gap, or a name that may mean the
   const texts = [
     render([done]),
     render([done], { unchecked: ["v1"] }),
-    render([done], { gaps: ["A read failed"] }),
+    render([done], { unknowns: ["A read failed"] }),
     render([done, { ...request(2, outcome), target: "1" }]),
   ];
   expect(texts.map((text) => text.includes("Ready"))).toEqual([true, false, false, false]);

@@ -1,4 +1,3 @@
-import type { HistoryCommit } from "../../github/commits.js";
 import { Rejection } from "../../github/errors.js";
 import { removeLabel } from "../../github/issues.js";
 import {
@@ -9,46 +8,34 @@ import {
   type PullText,
   updatePull,
 } from "../../github/pulls.js";
-import type { CleanPick } from "../../merge/cherry-pick.js";
 import type { Sha } from "../../merge/objects.js";
 import { DRAFT_LABEL } from "../../report/checks.js";
 import type { Contents } from "../../report/description.js";
 import type { BackportFacts } from "../../state/backport.js";
-import { type Cause, type Outcome, pathsOf, type Refusal } from "../../state/outcome.js";
+import { type Outcome, pathsOf, type Refusal } from "../../state/outcome.js";
 import { unlessRefused } from "../common/best-effort.js";
 import { personOf } from "../common/bot.js";
 import type { Pass } from "../common/pass.js";
 import type { Backport } from "../evidence/backports.js";
 import type { Target } from "../facts/target.js";
-import type { Landed } from "../pick/landed.js";
 import { pullTextFor } from "../pick/naming.js";
 import { destinationOf, openBackport, publishPick } from "../pick/publish.js";
+import type { Publication } from "../rules/after-plan.js";
 import { finishBackport } from "./finish.js";
 import { isPlainPick, writeFirstChecks } from "./first-checks.js";
-
-/** Where a backport goes. */
-export interface Slot {
-  onto: HistoryCommit;
-  branch: string;
-  /** Present when the branch exists already. It is then the bot's to move. */
-  branchTip: HistoryCommit | undefined;
-  /** The bot's backport on that branch, which the new result replaces. */
-  replaced: Backport | undefined;
-  landed: Landed[];
-}
 
 type Opened = { pull: PullHandle; contents: Contents };
 
 /** Publishes a backport as the bot: commits, branch, pull request, and what follows. */
 export async function deliver(
   target: Target,
-  { pick, contents }: { pick: CleanPick; contents: Contents },
-  cause: Cause,
-  { onto, branch, branchTip, landed, ...slot }: Slot,
+  { backport: { pick, contents }, slot, landed, cause, ...publication }: Publication,
 ): Promise<Outcome> {
+  const { onto, branch, tip: branchTip } = slot;
   const { pass, context, name, facts } = target;
   const { commit_identity: identity, signoff } = pass.config;
-  const replaced = slot.replaced && (await standDown(pass, slot.replaced, contents.facts));
+  const replaced =
+    publication.replaced && (await standDown(pass, publication.replaced, contents.facts));
   const { signer } = pass.bot;
   const written = await publishPick(destinationOf(pass.repo, context.store), {
     ...{ onto, pick },

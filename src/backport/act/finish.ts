@@ -22,7 +22,7 @@ export interface OpenBackport extends PullHandle {
 }
 
 /** Gives a warning, or nothing. */
-type Step = (
+type Task = (
   pass: Pass,
   backport: OpenBackport,
   facts: BackportFacts,
@@ -42,7 +42,7 @@ const AUTO_MERGE_CAUSES: [gitHubsWords: RegExp, cause: string][] = [
   ],
 ];
 
-const STEPS: Record<string, Step> = {
+const TASKS: Record<string, Task> = {
   "label it as a draft": labelAsDraft,
   "add the labels": label,
   "assign it": assignPeople,
@@ -62,10 +62,10 @@ export async function finishBackport(
 ): Promise<BackportOutcome> {
   const { repo } = pass;
   const warnings: string[] = [];
-  for (const [name, step] of Object.entries(STEPS)) {
+  for (const [name, task] of Object.entries(TASKS)) {
     const attempt = async (): Promise<string> => {
       try {
-        return (await step(pass, backport, facts)) ?? "";
+        return (await task(pass, backport, facts)) ?? "";
       } catch (error) {
         if (!(error instanceof Rejection || error instanceof TransientError)) throw error;
         return `could not ${name} (${clip(error.message, MAX_WARNING)}).`;

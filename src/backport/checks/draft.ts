@@ -2,11 +2,9 @@ import { keepCheck } from "../../github/checks.js";
 import { TransientError } from "../../github/errors.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import { readOpenChange } from "../../github/open-change.js";
-import { hasConflictMarkers } from "../../merge/conflicts.js";
-import { MERGE_LIMITS } from "../../merge/limits.js";
-import { isRegularFile, type Sha } from "../../merge/objects.js";
+import { filesWithMarkers } from "../../merge/markers.js";
+import type { Sha } from "../../merge/objects.js";
 import { withStore } from "../../merge/store.js";
-import { diffTrees } from "../../merge/trees.js";
 import { CHECK_NAMES, type CheckResult, DRAFT_LABEL, draftResult } from "../../report/checks.js";
 import { isOwnCommit } from "../common/bot.js";
 import type { Pass } from "../common/pass.js";
@@ -25,7 +23,9 @@ export async function checkDraft(pass: Pass): Promise<void> {
   await showDraftCheck(pass, { head: pull.head, needsPerson, isNew: false }, async () => {
     const head = await readOpenChange(repo, pull);
     if (!head.parent) throw new TransientError("The draft's commits cannot be read yet");
-    const marked = await filesWithMarkers(pass, head.parentTree, head.tree);
+    const marked = await withStore(pass.scratchRoot, new ObjectReader(repo), (store) =>
+      filesWithMarkers(store, head),
+    );
     return draftResult(marked, needsPerson && isOwnCommit(bot, head));
   });
 }
@@ -37,17 +37,4 @@ export async function showDraftCheck(
 ): Promise<void> {
   const check = { appId: bot.appId, name: CHECK_NAMES.draft, head, isNew };
   await keepCheck(repo, { ...check, inputs: needsPerson, compute });
-}
-
-/** Looks in every changed file, since a person may have moved the markers with one. */
-function filesWithMarkers({ repo, scratchRoot }: Pass, from: Sha, to: Sha): Promise<string[]> {
-  const reader = new ObjectReader(repo);
-  return withStore(scratchRoot, reader, async (store) => {
-    const marked = (await diffTrees(store, from, to)).map(async ({ path, after }) => {
-      const isReadable =
-        after && isRegularFile(after) && (after.size ?? 0) <= MERGE_LIMITS.fileBytes;
-      return isReadable && hasConflictMarkers(await reader.readBlob(after)) ? [path] : [];
-    });
-    return (await Promise.all(marked)).flat();
-  });
 }

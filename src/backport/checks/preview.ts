@@ -1,30 +1,34 @@
 import { targetsOfLabel } from "../../config/labels.js";
-import { readBranches, refOf } from "../../github/branches.js";
+import { refOf } from "../../github/branches.js";
 import { keepCheck } from "../../github/checks.js";
-import type { HistoryCommit } from "../../github/commits.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import { readOpenChange } from "../../github/open-change.js";
 import { prefetch } from "../../github/prefetch.js";
-import type { Commit } from "../../merge/commit.js";
-import { type Store, withStore } from "../../merge/store.js";
+import { withStore } from "../../merge/store.js";
 import {
   CHECK_NAMES,
   type CheckResult,
   type Forecast,
+  type Forecasts,
   previewResult,
 } from "../../report/checks.js";
 import { refusal } from "../../state/outcome.js";
 import { allEnded } from "../common/best-effort.js";
 import { TOO_MANY_TARGETS } from "../common/limits.js";
 import type { Pass } from "../common/pass.js";
+import { moveOf } from "../events/wake.js";
 import { watchForPreview } from "../events/watches.js";
-import { findLandedWith } from "../pick/included.js";
-import { pickOptionsOf, planPick } from "../pick/plan.js";
+import { planFor, readSource } from "../facts/source.js";
+import { readTarget, type Target } from "../facts/target.js";
 import { refusalFor } from "../pick/refusals.js";
-import { type Request, workable } from "../requests/requests.js";
+import type { Wanted } from "../requests/read.js";
+import { workable } from "../requests/requests.js";
+import { decide } from "../rules/decide.js";
+import { leftOutOf, outcomeOf } from "../rules/state.js";
 
 /** On an open pull request, keeps a check that says how each backport would go. No git writes. */
-export async function preview(pass: Pass, requests: Request[]): Promise<void> {
+export async function preview(pass: Pass, wanted: Wanted): Promise<void> {
+  const { requests } = wanted;
   const { pull, config } = pass;
   const isShown = pull.state === "open" && config.pre_merge_check;
   const targets = isShown ? workable(requests).map(({ target }) => target) : [];
@@ -35,7 +39,7 @@ export async function preview(pass: Pass, requests: Request[]): Promise<void> {
   if (!isShown || (requests.length === 0 && !wasAsked)) return;
   const asked = requests.map(({ triggers, ...rest }) => [rest, triggers.map(({ id }) => id)]);
   await showPreview(pass, [pull.base, asked, config.skip_on_conflict], async (exists) => {
-    if (requests.length > 0) return previewResult(await forecastAll(pass, requests));
+    if (requests.length > 0) return previewResult(await forecastAll(pass, wanted));
     return exists ? previewResult([]) : undefined;
   });
 }
@@ -45,59 +49,45 @@ export async function showPreview(
   inputs: unknown,
   compute: (exists: boolean) => Promise<CheckResult | undefined>,
 ): Promise<void> {
-  const isOutdated = events.some((event) => event.kind === "wake" && event.state === "merged");
+  const isOutdated = moveOf(events) !== undefined;
   const check = { appId: bot.appId, name: CHECK_NAMES.preview, head: pull.head, isOutdated };
   await keepCheck(repo, { ...check, inputs, compute });
 }
 
-async function forecastAll(
-  pass: Pass,
-  requests: Request[],
-): Promise<{ target: string; forecast: Forecast }[]> {
+/** What a pass would decide and pick, were the pull request merged now. */
+async function forecastAll(pass: Pass, wanted: Wanted): Promise<Forecasts> {
   const { repo, pull } = pass;
-  const targets = workable(requests).map(({ target }) => target);
-  const [{ tips }, change] = await Promise.all([
-    readBranches(repo, { tips: targets }),
-    readOpenChange(repo, pull),
-  ]);
+  const targets = workable(wanted.requests).map(({ target }) => refOf(target));
+  const change = await readOpenChange(repo, pull);
   const sources = [change.id, change.parent].filter((id) => id !== undefined);
-  await prefetch(repo, { paths: pull.paths, targets: targets.map(refOf), sources });
-
-  return withStore(pass.scratchRoot, new ObjectReader(repo), (store) =>
-    allEnded(
-      requests.map(async (request) => {
-        const { target, verdict } = request;
-        const tip = tips.get(target);
-        const found = verdict ?? (tip && (await forecast(pass, store, request, change, tip)));
-        return { target, forecast: found ?? refusal("limit", TOO_MANY_TARGETS) };
+  await prefetch(repo, { paths: pull.paths, targets, sources });
+  return withStore(pass.scratchRoot, new ObjectReader(repo), async (store) => {
+    const landed = Promise.resolve({ pull: pull.number, commits: [change] });
+    const source = await readSource(pass, store, { landed, wanted, rows: [] });
+    const targetsRead = await allEnded(
+      wanted.requests.map(({ target }) => readTarget(source, target)),
+    );
+    return allEnded(
+      targetsRead.map(async (target) => {
+        const found = await forecast(target).catch(
+          (error: unknown) => refusalFor(error) ?? Promise.reject(error),
+        );
+        return { target: target.name, forecast: found, leftOut: leftOutOf(target.facts, found) };
       }),
-    ),
-  );
+    );
+  });
 }
 
-async function forecast(
-  pass: Pass,
-  store: Store,
-  request: Request,
-  change: Commit,
-  tip: HistoryCommit,
-): Promise<Forecast> {
-  try {
-    const included = await findLandedWith(pass, request.options.prerequisites);
-    const landed = [...included.map(({ commits }) => ({ commits })), { commits: [change] }];
-    const pick = await planPick(
-      store,
-      landed,
-      tip.tree,
-      pickOptionsOf(pass.config, request.options.choices),
-    );
-    if (pick.kind === "already-present" && pick.isByChoice) return refusal("nothing-chosen");
-    if (pick.kind !== "conflict") return pick;
-    const { conflicts: files, renamesCutShort } = pick.conflict;
-    return { kind: "will-conflict", files, renamesCutShort };
-  } catch (error) {
-    const refused = refusalFor(error);
-    if (refused) return refused;
-    throw error;
-  }
+async function forecast(target: Target): Promise<Forecast> {
+  const { facts, wanted } = target;
+  const decision = decide(facts);
+  if (decision.kind === "follow") return outcomeOf(decision.backport);
+  if ("outcome" in decision) return decision.outcome;
+  if (decision.kind === "none" || !workable(wanted.requests).includes(decision.request))
+    return refusal("limit", TOO_MANY_TARGETS);
+  const { plan } = await planFor(target, decision.request, facts);
+  if (plan.kind === "empty") return refusal("nothing-chosen");
+  if (plan.kind !== "conflict") return plan;
+  const { conflicts: files, renamesCutShort } = plan.conflict;
+  return { kind: "will-conflict", files, renamesCutShort };
 }

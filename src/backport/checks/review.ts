@@ -13,29 +13,29 @@ import { CHECK_NAMES, type CheckResult } from "../../report/checks.js";
 import { explainRefusal } from "../../report/refusals.js";
 import { reviewResult, unreviewedResult } from "../../report/review.js";
 import { progressOf } from "../../state/status.js";
-import { disarm, isArmedByBot } from "../act/disarm.js";
-import { readStatus } from "../comment/status-comment.js";
+import { disarm, isArmedByBot } from "../common/auto-merge.js";
 import { unlessRefused } from "../common/best-effort.js";
+import { readStatus } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 import { isVouchedFor } from "../evidence/backports.js";
 import { claimsOf, factsOf } from "../evidence/claims.js";
 import { findAllLanded } from "../pick/included.js";
 import type { Landed } from "../pick/landed.js";
-import { commitsOf } from "../pick/plan.js";
+import { commitsOf } from "../pick/prepare.js";
 import { refusalFor } from "../pick/refusals.js";
 
 /** Anyone can open a pull request that claims to be a backport. This allows one search for renames. */
 const UNVOUCHED_REQUESTS = 150;
 
 /** On an open backport, keeps the review check, the clean label and the bot's auto-merge true. */
-export async function reviewOpenBackport(pass: Pass, isConfigBroken: boolean): Promise<void> {
+export async function reviewOpenBackport(pass: Pass): Promise<void> {
   const { repo, pull, config, events } = pass;
   if (pull.state !== "open") return;
   // A typo elsewhere in the configuration must not leave the label on a backport that differs.
   const labels = pass.records.cleanLabels(pull.number);
-  const label = isConfigBroken ? (await labels.read()).get("name") : config.clean_label;
-  const actsOnVerdict = label !== undefined || isArmedByBot(pass, pull);
-  if (!config.review_check && !actsOnVerdict) return;
+  const label = pass.problems.length > 0 ? (await labels.read()).get("name") : config.clean_label;
+  const actsOnResult = label !== undefined || isArmedByBot(pass, pull);
+  if (!config.review_check && !actsOnResult) return;
   const sources = await findSources(pass);
   const isVouched =
     sources.length > 0 &&
@@ -46,7 +46,7 @@ export async function reviewOpenBackport(pass: Pass, isConfigBroken: boolean): P
     return result;
   };
 
-  const isEqual = actsOnVerdict && sources.length > 0 && (await compute()).conclusion === "success";
+  const isEqual = actsOnResult && sources.length > 0 && (await compute()).conclusion === "success";
   if (!isEqual) await disarm(pass, pull);
   if (label !== undefined) {
     // The label can waive a review, so a stranger's pick earns it only where one was asked for.
@@ -56,7 +56,8 @@ export async function reviewOpenBackport(pass: Pass, isConfigBroken: boolean): P
   }
   if (sources.length === 0) return;
   // The merge base can move under the same head.
-  const isOutdated = actsOnVerdict || events.some(({ kind }) => kind === "pull" || kind === "wake");
+  const isOutdated =
+    actsOnResult || events.some(({ kind }) => ["pull", "wake", "push"].includes(kind));
   // A run belongs to a commit, and anyone can open a second pull request from that commit.
   await showReview(pass, { ...pull, sources, isOutdated }, async (exists) =>
     exists && !isVouched ? undefined : compute(),

@@ -4,8 +4,8 @@ import { TransientError } from "../../github/errors.js";
 import { addComment, editComment } from "../../github/issues.js";
 import { readRestConversation } from "../../github/rest-conversation.js";
 import { renderComment } from "../../report/comment.js";
+import { readStatus, statusComments } from "../common/own-comments.js";
 import type { Session } from "../common/pass.js";
-import { readStatus, statusComments } from "./status-comment.js";
 
 /**
  * Retries have run out before a pass could even learn what is wanted. Says so on a pull request

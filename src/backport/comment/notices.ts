@@ -1,8 +1,8 @@
 import { type Actor, isPerson } from "../../github/shapes.js";
 import type { Notice } from "../../report/replies.js";
 import type { Row, Status } from "../../state/status.js";
+import { digestOf } from "../common/digest.js";
 import type { Pass } from "../common/pass.js";
-import { digestOf } from "../events/lag.js";
 import type { Wanted } from "../requests/read.js";
 
 /** Whom to tell of the rows that have a new problem. An edit of the comment notifies nobody. */
@@ -50,6 +50,7 @@ function problemOf({ outcome }: Row): string | undefined {
       return `conflict ${outcome.commit.id}`;
     case "refused":
       return `refused ${outcome.reason}`;
+    case "partial":
     case "no-branch":
       return outcome.kind;
     case "backport":

@@ -15,23 +15,23 @@ import { unlessRefused } from "../common/best-effort.js";
 import { repliesIn } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 import type { CommandComment, CommandReading } from "../requests/commands.js";
-import { DESCRIPTION, type Witness } from "../requests/seen.js";
+import { DESCRIPTION } from "../requests/seen.js";
 
-/** Reacts to each new command that will be carried out, and replies to the others, once each. */
-export async function answerCommands(
+/** Reacts to each new command that will be carried out, replies to the others, and records both. */
+export async function answerTriggers(
   pass: Pass,
-  { allowed, refused }: CommandReading,
-  { witness, hasTargets }: { witness: Witness; hasTargets: boolean },
+  { commands: reading, newLabels }: { commands: CommandReading; newLabels: string[] },
+  hasTargets: boolean,
 ): Promise<void> {
   const { repo, pull, bot } = pass;
-  for (const { id, comment } of refused) {
+  for (const { id, comment } of reading.refused) {
     await unlessRefused(pass, addComment(repo, pull.number, refusalReply(id, comment.author)));
   }
   const repliedTo = new Set(repliesIn(bot, pull.comments).map(({ to }) => to));
   // Each edit of the description's prose would otherwise draw the same reply.
   const isToldOfDescription = [...repliedTo].some((to) => to.startsWith(`${DESCRIPTION}.`));
-  const fresh = allowed
-    .filter(({ id }) => !witness.isAccepted(id) && !repliedTo.has(id))
+  const fresh = reading.fresh
+    .filter(({ id }) => !repliedTo.has(id))
     .filter(({ comment }) => comment.id !== DESCRIPTION || !isToldOfDescription);
   // Of many comments that could not be read, the last gets the reply for all.
   const unread = fresh.filter(({ commands }) => commands.includes(TOO_COMPLEX)).slice(0, -1);
@@ -40,6 +40,8 @@ export async function answerCommands(
     if (text) await unlessRefused(pass, addComment(repo, pull.number, text));
     else if (!one.comment.isAcknowledged) await acknowledge(pass, one);
   }
+  const accepted = newLabels.map((id): [string, "accepted"] => [id, "accepted"]);
+  await pass.records.triggers(pull.number).write([...reading.verdicts, ...accepted]);
 }
 
 /** A reaction is not worth a retry that would hold the backport up. */

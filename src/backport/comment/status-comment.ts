@@ -1,27 +1,15 @@
 import { isDeepStrictEqual } from "node:util";
 import { keepCheck } from "../../github/checks.js";
-import type { Comment } from "../../github/conversation.js";
 import { isRejection, TransientError } from "../../github/errors.js";
 import { addComment, deleteComment, editComment, hasComment } from "../../github/issues.js";
 import { CHECK_NAMES, lockedResult } from "../../report/checks.js";
 import { renderComment } from "../../report/comment.js";
 import { mentions, type Notice, noticeReply } from "../../report/replies.js";
-import { hasMarker, readMarker } from "../../state/marker.js";
-import { EMPTY_STATUS, STATUS_MARKER, type StatusComment } from "../../state/status.js";
+import { readMarker } from "../../state/marker.js";
+import { STATUS_MARKER, type StatusComment } from "../../state/status.js";
 import { unlessRefused } from "../common/best-effort.js";
-import { type Bot, isOwn } from "../common/bot.js";
-import { repliesIn } from "../common/own-comments.js";
+import { repliesIn, statusComments } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
-
-type Written = Pick<Comment, "id" | "body" | "author">;
-
-/** What the bot last reported. Markers count only in its own comments. */
-export function readStatus(bot: Partial<Bot>, comments: Written[]): StatusComment {
-  const [comment] = statusComments(bot, comments);
-  return (
-    (comment && readMarker(STATUS_MARKER, comment.body)) ?? { status: EMPTY_STATUS, excerpts: [] }
-  );
-}
 
 /** Keeps the one comment up to date, and writes nothing when it is. */
 export async function writeStatus(
@@ -73,10 +61,4 @@ async function reportInCheck({ repo, pull, bot, log }: Pass, body: string): Prom
     compute: async () => lockedResult(body),
   });
   log.warn({ isReported }, "The conversation is locked; the comment follows when it is unlocked");
-}
-
-export function statusComments(bot: Partial<Bot>, comments: Written[]): Written[] {
-  return comments.filter(
-    (comment) => isOwn(bot, comment) && hasMarker(STATUS_MARKER, comment.body),
-  );
 }

@@ -1,8 +1,8 @@
-import type { Config } from "../../config/schema.js";
+import { type ConfigProblem, loadConfig } from "../../config/load.js";
+import { type Config, DEFAULT_CONFIG } from "../../config/schema.js";
 import type { Api } from "../../github/api.js";
 import type { ObjectCache } from "../../github/object-cache.js";
-import type { Repository } from "../../github/repository.js";
-import type { Pull } from "../../github/source-pull.js";
+import { type PullReading, readPull } from "../../github/source-pull.js";
 import type { PullEvent, RepositoryRecords } from "../../state/records.js";
 import type { Bot } from "./bot.js";
 
@@ -22,15 +22,24 @@ export interface Session {
   events: PullEvent[];
   /** No retry will follow, so a failure goes into the comment. */
   lastTry: boolean;
-  /** In place of the repository's configuration and the pull request's labels, for a live check. */
-  fixed?: { config: Config; labels: string[] };
   /** Asks for a pass over a pull request of the same repository. */
   enqueue(pull: number, event: PullEvent): Promise<void>;
 }
 
 /** One pass over one pull request. */
-export interface Pass extends Omit<Session, "api" | "cache"> {
-  repo: Repository;
-  pull: Pull;
+export interface Pass extends Omit<Session, "api" | "cache">, PullReading {
+  /** The defaults, where the repository's file has problems. */
   config: Config;
+  problems: ConfigProblem[];
+}
+
+/** Undefined when there is no such pull request. */
+export async function openPass(
+  { repositoryId, pull }: { repositoryId: string; pull: number },
+  session: Session,
+): Promise<Pass | undefined> {
+  const reading = await readPull(session, repositoryId, pull);
+  if (!reading) return undefined;
+  const loaded = await loadConfig(reading.repo, reading.readFile);
+  return { ...session, ...reading, config: DEFAULT_CONFIG, problems: [], ...loaded };
 }

@@ -20,7 +20,7 @@ import { allEnded } from "../common/best-effort.js";
 import { BACKPORT_LIMITS } from "../common/limits.js";
 import { readInMergeOrder } from "../pick/included.js";
 import { findLanded, type Landed } from "../pick/landed.js";
-import { commitsOf } from "../pick/plan.js";
+import { commitsOf } from "../pick/prepare.js";
 
 export interface ProofSearch {
   repo: Repository;

@@ -11,9 +11,13 @@ export function siblingsAmong(backports: Backport[], target: string): Backport[]
 }
 
 /** Each merged backport as one step, since its first commit may be a draft's, markers and all. */
-export function toSiblings(backports: Backport[], source: Commit[]): Sibling[] {
+export function siblingsFor(
+  { claimants }: { claimants: Backport[] },
+  target: string,
+  source: Commit[],
+): Sibling[] {
   const credit = asOneCommit(source);
-  return backports.flatMap(({ number, merged }) => {
+  return siblingsAmong(claimants, target).flatMap(({ number, merged }) => {
     const [first, last] = [merged?.commits[0], merged?.commits.at(-1)];
     if (!first || !last || !credit) return [];
     const step = { parent: first.parent, parentTree: first.parentTree, tree: last.tree };

@@ -1,31 +1,45 @@
-import { createHash } from "node:crypto";
-import { MAY_HOLD_A_COMMAND } from "../../config/commands.js";
+import { matchBranch } from "../../config/branch-spelling.js";
+import { TransientError } from "../../github/errors.js";
 import type { PullSummary } from "../../github/pull-summary.js";
 import type { Pull } from "../../github/source-pull.js";
+import type { Sha } from "../../merge/objects.js";
 import type { PullEvent } from "../../state/records.js";
+import { digestOf, digestOfCommands } from "../common/digest.js";
+import type { Session } from "../common/pass.js";
 
 /** A webhook's time is the pull request's last update, which can be a little after the event. */
 const MARGIN_MS = 5000;
 
-/** Webhooks and the API may differ in their line ends. */
-export function digestOf(body: string): string {
-  return createHash("sha1").update(body.replace(/\s+/g, "")).digest("hex").slice(0, 12);
+/** What a pass has read of things other than its own pull request. */
+export interface Reading {
+  pulls?: PullSummary[];
+  tips?: Map<string, { id: Sha }>;
+  /** The names that it found no branch for. */
+  missing?: string[];
 }
 
-/** Mending a typo elsewhere in an old description must not set its commands off. */
-export function digestOfCommands(body: string): string {
-  const lines = body.split(/[\r\n]+/).filter((line) => MAY_HOLD_A_COMMAND.test(line));
-  return digestOf(lines.join());
+/** A webhook can come before the API shows it. A merge is never undone, so it is never given up. */
+export function awaitApi(
+  { events, lastTry, log }: Omit<Session, "api" | "cache">,
+  pull?: Pull,
+  reading: Reading = {},
+): void {
+  // A claim can name any number, so only a webhook shows that the pull request must exist.
+  const unseen = events.filter((event) =>
+    pull ? !isSeen(event, pull, events, reading) : event.kind !== "wake",
+  );
+  if (unseen.length === 0) return;
+  const message = "GitHub's API does not show yet what a webhook announced";
+  if (!lastTry || unseen.some(({ kind }) => kind === "merge")) throw new TransientError(message);
+  log.warn({ events: unseen.map(({ kind }) => kind) }, `${message}, so it is taken as undone`);
 }
 
-/** The events of which a reading shows neither the effect nor anything newer. */
-export function unseenEvents(events: PullEvent[], pull: Pull, others: PullSummary[]): PullEvent[] {
-  return events.filter((event) => !isSeen(event, { pull, others, events }));
-}
-
+/** Whether the reading shows the event's effect, or something newer. */
 function isSeen(
   event: PullEvent,
-  { pull, others, events }: { pull: Pull; others: PullSummary[]; events: PullEvent[] },
+  pull: Pull,
+  events: PullEvent[],
+  { pulls = [], tips, missing = [] }: Reading,
 ): boolean {
   switch (event.kind) {
     case "merge":
@@ -73,11 +87,17 @@ function isSeen(
       );
     }
     case "wake": {
-      const state = others.findLast(({ number }) => number === event.by)?.state ?? event.state;
+      const state = pulls.findLast(({ number }) => number === event.by)?.state ?? event.state;
       const isOvertaken = events.some(
         (one) => one.kind === "wake" && one.by === event.by && one.state === state,
       );
       return state === "merged" || (isOvertaken && event.state !== "merged");
+    }
+    case "push": {
+      const { branch, before } = event;
+      if (!before) return missing.every((name) => matchBranch(name, [branch]).kind !== "branch");
+      // A later force push can have moved the branch back. Then the retries end the wait.
+      return tips?.get(branch)?.id !== before;
     }
     case "unknown":
       return true;

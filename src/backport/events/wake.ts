@@ -1,14 +1,16 @@
 import type { PullSummary } from "../../github/pull-summary.js";
-import { readSources } from "../../github/sources.js";
+import { readSources, type Source } from "../../github/sources.js";
 import type { PullEvent } from "../../state/records.js";
 import type { Row } from "../../state/status.js";
-import { holdBackportsOf } from "../act/disarm.js";
 import type { Pass } from "../common/pass.js";
 import { claimsOf } from "../evidence/claims.js";
 import { findRevertedPulls } from "../evidence/reverts.js";
 import {
+  everyWatcherOf,
+  listedPaths,
   MAX_RECHECKS_OF_OPEN,
   MAX_WOKEN,
+  type News,
   pullKey,
   watchAsBackport,
   watchersOf,
@@ -25,50 +27,76 @@ export function wakeBy({
   return { kind: "wake", by, state, base };
 }
 
-export function hasMergedInto(events: PullEvent[], branch: string): boolean {
-  return events.some(
-    (event) => event.kind === "wake" && event.state === "merged" && event.base === branch,
+/** The latest event that says that the branch has moved. */
+export function moveOf(events: PullEvent[], branch?: string): PullEvent | undefined {
+  return events.findLast((event) =>
+    event.kind === "push"
+      ? event.branch === (branch ?? event.branch)
+      : event.kind === "wake" && event.state === "merged" && event.base === (branch ?? event.base),
   );
 }
 
+/** The merged pull requests that this one has just reverted. */
+export async function readJustReverted(pass: Pass): Promise<Source[]> {
+  const { repo, pull } = pass;
+  return hasJustMerged(pass) ? readSources(repo, await findRevertedPulls(repo, pull)) : [];
+}
+
 /** Asks for passes over the pull requests whose rows this one's news may change. */
-export async function wakeAffected(pass: Pass): Promise<void> {
+export async function wakeAffected(pass: Pass, reverted: Source[]): Promise<void> {
   const { repo, pull, events, records } = pass;
-  const pulls = new Set(mentionedWaiters(pass));
-  const add = (numbers: number[]): void => {
-    for (const number of numbers) if (number !== pull.number) pulls.add(number);
-  };
-  const hasMerged =
-    pull.state === "merged" && events.some(({ kind }) => kind === "merge" || kind === "unknown");
+  const pulls = mentionedWaiters(pass);
+  const hasMerged = hasJustMerged(pass);
   if (hasMerged || events.some(({ kind }) => kind === "pull" || kind === "unknown")) {
     const sources = claimsOf(pass, pull);
-    add(sources);
     if (sources.length > 0) await watchAsBackport(pass, pull, pull.state === "open");
-    const reverted = hasMerged ? await readSources(repo, await findRevertedPulls(repo, pull)) : [];
-    add(reverted.flatMap((one) => [one.number, ...claimsOf(pass, one)]));
-    await holdBackportsOf(pass, reverted);
-    if (hasMerged || sources.length > 0) {
-      add(await watchersOf(pass, pull.base, { hasMerged, isRevert: reverted.length > 0 }));
-    }
-    add([...(await records.watches(pullKey(pull.number)).read()).keys()].map(Number));
+    const news = {
+      ...newsOf(pull, pull.base, sources),
+      hasMoved: hasMerged,
+      isRevert: reverted.length > 0,
+    };
     // A backport that was opened ahead of its source can be reviewed only now.
     const early = pull.mentions.filter(
       (one) => hasMerged && one.state === "open" && claimsOf(pass, one).includes(pull.number),
     );
-    add(early.slice(0, MAX_RECHECKS_OF_OPEN).map(({ number }) => number));
-    if (pull.state !== "open" && !pull.isFromFork) {
-      add([...(await records.watches(pull.branch).read()).keys()].map(Number));
-    }
+    const isTopicEnded = pull.state !== "open" && !pull.isFromFork;
+    pulls.push(
+      ...sources,
+      ...reverted.flatMap((one) => [one.number, ...claimsOf(pass, one)]),
+      ...(hasMerged || sources.length > 0 ? await watchersOf(records, news) : []),
+      ...(await everyWatcherOf(records, pullKey(pull.number))),
+      ...early.slice(0, MAX_RECHECKS_OF_OPEN).map(({ number }) => number),
+      ...(isTopicEnded ? await everyWatcherOf(records, pull.branch) : []),
+    );
   }
-  for (const number of pulls) await pass.enqueue(number, wakeBy(pull));
+  await wake(pass, pulls, wakeBy(pull));
 
-  // A merge that concerns an open backport's own files may have made it stale.
-  const merge =
-    pull.state === "open" && events.findLast((event) => hasMergedInto([event], pull.base));
-  if (!merge) return;
+  // A move that concerns an open backport's own files may have made it stale.
+  const move = pull.state === "open" && moveOf(events, pull.base);
   // Two open pull requests can claim each other, so only merged ones are told.
-  for (const { number, state } of await readSources(repo, claimsOf(pass, pull))) {
-    if (state === "merged") await pass.enqueue(number, merge);
+  const claimed = move ? await readSources(repo, claimsOf(pass, pull)) : [];
+  if (move)
+    await wake(
+      pass,
+      claimed.flatMap(({ number, landing }) => (landing ? number : [])),
+      move,
+    );
+}
+
+function hasJustMerged({ pull, events }: Pass): boolean {
+  return (
+    pull.state === "merged" && events.some(({ kind }) => kind === "merge" || kind === "unknown")
+  );
+}
+
+function newsOf(pull: Source, branch: string, others: number[]): News {
+  const pulls = [pull.number, ...others];
+  return { branch, pulls, paths: listedPaths(pull), hasMoved: false, isRevert: false };
+}
+
+async function wake(pass: Pass, pulls: number[], event: PullEvent): Promise<void> {
+  for (const number of new Set(pulls)) {
+    if (number !== pass.pull.number) await pass.enqueue(number, event);
   }
 }
 
@@ -76,16 +104,14 @@ export async function wakeAffected(pass: Pass): Promise<void> {
 export async function wakeHandMade(pass: Pass, { outcome, others = [] }: Row): Promise<void> {
   if (pass.config.clean_label === undefined) return;
   const isShown = outcome.kind === "backport" && outcome.byHand && outcome.state === "open";
-  for (const { pull } of isShown ? [outcome, ...others] : others)
-    await pass.enqueue(pull, wakeBy(pass.pull));
+  const pulls = (isShown ? [outcome, ...others] : others).map(({ pull }) => pull);
+  await wake(pass, pulls, wakeBy(pass.pull));
 }
 
 /** The bot's own events start no job, so the pass that opens a backport tells those who wait. */
 export async function wakeAfterOpening(pass: Pass, target: string, number: number): Promise<void> {
-  const event = wakeBy({ number, state: "open", base: target });
-  for (const watcher of await watchersOf(pass, target, { hasMerged: false, isRevert: false })) {
-    if (watcher !== pass.pull.number) await pass.enqueue(watcher, event);
-  }
+  const watchers = await watchersOf(pass.records, newsOf(pass.pull, target, []));
+  await wake(pass, watchers, wakeBy({ number, state: "open", base: target }));
 }
 
 /**

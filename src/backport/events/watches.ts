@@ -1,107 +1,162 @@
 import { posix } from "node:path";
+import { spellingKey } from "../../config/branch-spelling.js";
 import { essential } from "../../merge/ancillary.js";
-import { causeOf } from "../../state/outcome.js";
-import type { Watch } from "../../state/records.js";
+import { causeOf, type Outcome } from "../../state/outcome.js";
+import type { RepositoryRecords, Watch } from "../../state/records.js";
 import { progressOf, type Row } from "../../state/status.js";
 import type { Pass } from "../common/pass.js";
 
-// Which pull requests need a pass when something merges into a branch.
+// Which pull requests need a pass when something happens to a branch.
 
 export const MAX_WOKEN = 50;
-/** Any pull request to the same files may undo a change, and the latest changes most likely. */
-const MAX_RECHECKED = 5;
+/** Any commit to the same files may undo a change, and the latest changes most likely. */
+const MAX_RECHECKED = 20;
 /** A preview or a review check can wait for the next push, so few are renewed at a time. */
 export const MAX_RECHECKS_OF_OPEN = 10;
 const MAX_DONE_WATCHES = 1000;
-const MAX_WATCHED_FILES = 30;
 /** GitHub lists no more with the pull request. */
 const LISTED_FILES = 100;
 
-/** Starts before a branch is read, so that no merge can fall between the reading and the watch. */
+export const EVERYTHING: Watch = { files: [], isDone: false };
+
 export function watch(pass: Pass, branch: string, interest: Watch | undefined): Promise<void> {
   return pass.records.watches(branch).write([[String(pass.pull.number), interest]]);
 }
 
-/** What a row needs to hear of. Undefined once no merge can change it. */
-export function interestOf(
-  { pull }: Pass,
-  row: Pick<Row, "outcome"> | undefined,
-): Watch | undefined {
-  const { outcome } = row ?? {};
-  // The change can still arrive another way.
-  const isDropped =
-    outcome?.kind === "cancelled" || (outcome?.kind === "backport" && outcome.state === "closed");
-  if (!outcome || !(progressOf({ outcome }) || isDropped)) return undefined;
-  // The pull requests that it waits for can come to hold other files than its own.
-  const awaitsOthers =
-    outcome.kind === "awaits-reverted" || Boolean(causeOf(outcome)?.prerequisites.length);
-  const isDone =
-    isDropped ||
-    (outcome.kind === "backport" && outcome.state === "merged") ||
-    (outcome.kind === "already-present" && outcome.commit !== undefined);
-  const files = pull.paths.map((path) => ({ path }));
-  const paths = (isDone ? essential(files) : files).map(({ path }) => path);
-  return { files: awaitsOthers ? [] : watchedFiles(paths), isDone };
-}
-
-/** A backport that is not the bot's can lose the words by which it would wake its source. */
-export async function watchBackports(pass: Pass, { outcome, others = [] }: Row): Promise<void> {
-  const shown = outcome.kind === "backport" && outcome.byHand ? [outcome] : [];
-  for (const backport of [...shown, ...others]) {
+/** Watches what can change a row. `paths` are the branch's own names for a change that it has. */
+export async function watchRow(
+  pass: Pass,
+  target: string,
+  row?: Row,
+  paths?: string[],
+): Promise<void> {
+  await watch(pass, target, row && interestOf(row.outcome, pass.pull.paths, paths));
+  // A backport that is not the bot's can lose the words by which it would wake its source.
+  const shown = row?.outcome.kind === "backport" && row.outcome.byHand ? [row.outcome] : [];
+  for (const backport of [...shown, ...(row?.others ?? [])]) {
     const isMerged = "state" in backport && backport.state === "merged";
-    await watch(pass, pullKey(backport.pull), isMerged ? undefined : { files: [], isDone: false });
+    await watch(pass, pullKey(backport.pull), isMerged ? undefined : EVERYTHING);
   }
 }
 
-/** Anyone can open one, so these wait in a line of their own and crowd out no request. */
+/** Undefined once nothing that happens to the branch can change the outcome. */
+export function interestOf(
+  outcome: Outcome,
+  changed: string[],
+  onBranch: string[] = [],
+): Watch | undefined {
+  const progress = progressOf({ outcome });
+  // The change can still arrive another way.
+  const isDropped = ["cancelled", "all-skipped", "backport"].includes(outcome.kind) && !progress;
+  if (!progress && !isDropped) return undefined;
+  const isOpen = outcome.kind === "backport" && outcome.state === "open";
+  const matter = isOpen
+    ? changed
+    : essential(changed.map((path) => ({ path }))).map(({ path }) => path);
+  const troubled = [
+    ...(outcome.kind === "conflict" ? outcome.paths : []),
+    ...(outcome.kind === "partial" ? outcome.missing.map(({ path }) => path) : []),
+  ];
+  const hasArrived =
+    progress === "done" && !(outcome.kind === "already-present" && !outcome.commit);
+  const files =
+    hasArrived && onBranch.length > 0
+      ? [...new Set([...matter, ...onBranch])]
+      : namesOf([...matter, ...troubled]);
+  const pulls = [
+    ...(outcome.kind === "awaits-reverted" ? outcome.pulls : []),
+    ...(causeOf(outcome)?.prerequisites ?? []).flatMap(({ pull, openBackport }) => [
+      pull,
+      openBackport ?? pull,
+    ]),
+  ];
+  return {
+    files: changed.length < LISTED_FILES ? files : [],
+    pulls,
+    isDone: isDropped || hasArrived,
+  };
+}
+
+/** Open backports have their own limit, so that strangers' pull requests cannot displace waiting requests. */
 export function watchAsBackport(
   { records }: Pass,
   { number, base, paths }: { number: number; base: string; paths: string[] },
   isOpen = true,
 ): Promise<void> {
-  const interest = isOpen ? { files: watchedFiles(paths), isDone: false, isOpen } : undefined;
-  return records.watches(base).write([[String(number), interest]]);
+  return records.watches(base).write([[String(number), isOpen ? whileOpen(paths) : undefined]]);
 }
 
-/** Keeps the watches of a preview on these targets, and ends one that a merge shows to be left over. */
+/** Keeps the watches of a preview on these targets, and ends one that an event shows to be left over. */
 export async function watchForPreview(pass: Pass, targets: string[]): Promise<void> {
   const { pull, events, records } = pass;
-  const interest = { files: watchedFiles(pull.paths), isDone: false, isOpen: true };
-  for (const target of targets) await watch(pass, target, interest);
+  for (const target of targets) await watch(pass, target, whileOpen(pull.paths));
   for (const event of events) {
-    if (event.kind !== "wake" || [pull.base, ...targets].includes(event.base)) continue;
-    const own = (await records.watches(event.base).read()).get(String(pull.number));
-    if (own?.isOpen) await watch(pass, event.base, undefined);
+    const branch = event.kind === "wake" ? event.base : event.kind === "push" && event.branch;
+    if (!branch || [pull.base, ...targets].includes(branch)) continue;
+    const own = (await records.watches(branch).read()).get(String(pull.number));
+    if (own?.isOpen) await watch(pass, branch, undefined);
   }
 }
 
-export async function watchersOf(
-  { pull, records }: Pass,
-  branch: string,
-  { hasMerged, isRevert }: { hasMerged: boolean; isRevert: boolean },
-): Promise<number[]> {
+/** What has happened on a branch. */
+export interface News {
+  branch: string;
+  /** Undefined where they are not all known. */
+  paths: string[] | undefined;
+  /** The pull request that it happened to, and those that it is a backport of. */
+  pulls: number[];
+  hasMoved: boolean;
+  isRevert: boolean;
+}
+
+export function listedPaths({ paths }: { paths: string[] }): News["paths"] {
+  return paths.length > 0 && paths.length < LISTED_FILES ? paths : undefined;
+}
+
+/** Newest first. It takes no request to GitHub. */
+export async function watchersOf(records: RepositoryRecords, news: News): Promise<number[]> {
+  const { branch, paths, hasMoved, isRevert } = news;
   const topic = records.watches(branch);
   const watches = [...(await topic.read())].sort(([a], [b]) => Number(b) - Number(a));
-  const changed = new Set(pull.paths.map((path) => posix.basename(path)));
-  const isChanged = (file: string): boolean =>
-    changed.has(file) || pull.paths.length >= LISTED_FILES;
-  const touched = watches.filter(([, { files }]) => files.length === 0 || files.some(isChanged));
-
+  const changed = paths && new Set([...paths, ...namesOf(paths)]);
+  const touched = watches.filter(
+    ([, { files, pulls = [] }]) =>
+      !changed ||
+      files.length === 0 ||
+      files.some((file) => changed.has(file)) ||
+      pulls.some((pull) => news.pulls.includes(pull)),
+  );
   const waiting = touched.filter(([, one]) => !one.isDone && !one.isOpen).slice(0, MAX_WOKEN);
-  const open = touched.filter(([, one]) => hasMerged && one.isOpen).slice(0, MAX_RECHECKS_OF_OPEN);
-  const undone = touched
-    .filter(([, { isDone, files }]) => hasMerged && isDone && (isRevert || files.every(isChanged)))
+  const open = touched.filter(([, one]) => hasMoved && one.isOpen).slice(0, MAX_RECHECKS_OF_OPEN);
+  const done = touched
+    .filter(([, one]) => hasMoved && one.isDone)
     .slice(0, isRevert ? MAX_WOKEN : MAX_RECHECKED);
   const oldest = watches.filter(([, { isDone }]) => isDone).slice(MAX_DONE_WATCHES);
   await topic.write(oldest.map(([number]) => [number, undefined]));
-  return [...waiting, ...undone, ...open].map(([number]) => Number(number));
+  return [...waiting, ...done, ...open].map(([number]) => Number(number));
 }
 
-/** No branch has a colon in its name. */
+/** All who watch this key, with no limit. */
+export async function everyWatcherOf(records: RepositoryRecords, key: string): Promise<number[]> {
+  return [...(await records.watches(key).read()).keys()].map(Number);
+}
+
+// No branch has a colon in its name, so these keys can stand among those of branches.
+
 export function pullKey(number: number): string {
   return `pull:${number}`;
 }
 
-function watchedFiles(paths: string[]): string[] {
-  return paths.length > MAX_WATCHED_FILES ? [] : paths.map((path) => posix.basename(path));
+/** For a branch that does not exist yet, under any of its spellings. */
+export function newBranchKey(name: string): string {
+  return `new:${spellingKey(name)}`;
+}
+
+function whileOpen(paths: string[]): Watch {
+  return { files: namesOf(listedPaths({ paths }) ?? []), isDone: false, isOpen: true };
+}
+
+/** A branch may keep a file in another directory. */
+function namesOf(paths: string[]): string[] {
+  return [...new Set(paths.map((path) => posix.basename(path)))];
 }

@@ -6,16 +6,23 @@ import { readOpenChange } from "../../github/open-change.js";
 import { prefetchChanges } from "../../github/prefetch.js";
 import type { PullSummary } from "../../github/pull-summary.js";
 import type { Repository } from "../../github/repository.js";
-import { cherryPick } from "../../merge/cherry-pick.js";
 import type { Commit } from "../../merge/commit.js";
+import {
+  type Arrival,
+  ATTEMPTS,
+  countFates,
+  isSameFinding,
+  shareOf,
+} from "../../merge/coverage/arrival.js";
+import { filesWithMarkers } from "../../merge/markers.js";
 import { originsOf } from "../../merge/message.js";
-import { editSamePlace, overlap } from "../../merge/overlap.js";
+import { reviewBackport } from "../../merge/review.js";
 import { type Store, withStore } from "../../merge/store.js";
 import type { BackportFacts } from "../../state/backport.js";
 import { allEnded, orNothing } from "../common/best-effort.js";
 import { isOwn, isOwnCommit } from "../common/bot.js";
 import { findLanded, isAnothers } from "../pick/landed.js";
-import { pickOptionsOf } from "../pick/plan.js";
+import { CORRESPONDS, type Sought, soughtIn } from "./change.js";
 import { type ClaimContext, claimsOf, factsOf } from "./claims.js";
 
 export interface EvidenceContext extends ClaimContext {
@@ -38,16 +45,19 @@ export interface Backport extends PullSummary {
   facts: BackportFacts | undefined;
   /** Whether its branch holds only the bot's commits. Unknown where the branch was not read. */
   isUntouched?: boolean | undefined;
-  /** It merged with too little of the change to count, but at its lines. It can still be a sibling. */
+  /** The files in which it holds conflict markers, though it is ready for review. */
+  marked?: string[];
+  /** It merged with none of the change's edits, but at their lines. It can still be a sibling. */
   isRewritten?: boolean;
   /** What it landed, once it has merged. */
   merged?: { landing: Landing; commits: Commit[] };
 }
 
-export interface Candidates {
-  source: PullSummary;
-  /** What the source landed. None, where that could not be established. */
-  commits: Commit[];
+export interface PullSearch {
+  /** Undefined for commits that were named by their ids. */
+  source: PullSummary | undefined;
+  sought: Sought;
+  paths: string[];
   pulls: PullSummary[];
   /** Those that the comment names stay candidates, whatever their descriptions say later. */
   recorded: number[];
@@ -56,35 +66,29 @@ export interface Candidates {
   tips: Map<string, HistoryCommit>;
 }
 
-/** A claim holds from this share of the source's change on. Backports often omit a changelog. */
-export const CORRESPONDS = 0.5;
 /** Anyone can open pull requests, so what they can make a pass read is bounded. */
 const UNVOUCHED = { lookups: 20, compared: 5, requests: 20 };
 
 /** Newest first. */
 export async function findBackports(
   context: EvidenceContext,
-  candidates: Candidates,
+  search: PullSearch,
 ): Promise<Backport[]> {
   const { repo, bot } = context;
-  const { source, commits, tips } = candidates;
-  const claimants = claimantsAmong(context, candidates);
+  const { source, sought, tips } = search;
+  const claimants = claimantsAmong(context, search);
   const inForks = claimants.filter(({ isFromFork, state }) => isFromFork && state !== "merged");
   const affordable = claimants.filter((pull) => inForks.indexOf(pull) < UNVOUCHED.lookups);
   const merged = affordable.filter(({ state }) => state === "merged").map(({ number }) => number);
   const [landings, trusts] = await Promise.all([
     readLandings(repo, merged),
-    allEnded(affordable.map((pull) => trustIn(context, pull, source.number))),
+    allEnded(affordable.map((pull) => trustIn(context, pull, source?.number))),
   ]);
 
-  const isOwnPull = (number: number): boolean =>
-    trusts[affordable.findIndex((pull) => pull.number === number)] === "own";
-  const arrived = landings.flatMap((landing) =>
-    landing?.mergeCommit && !isOwnPull(landing.number)
-      ? { commits: [landing.mergeCommit], paths: landing.files.paths }
-      : [],
-  );
-  await prefetchChanges(repo, arrived);
+  const arrived = landings.flatMap((landing) => landing?.mergeCommit ?? []);
+  const isForeign = affordable.some((pull, at) => pull.state === "merged" && trusts[at] !== "own");
+  const commits = [...sought.commits, ...arrived];
+  if (isForeign) await prefetchChanges(repo, [{ commits, paths: search.paths }]);
 
   let compared = 0;
   const found = affordable.map(async (pull, index): Promise<Backport | undefined> => {
@@ -97,17 +101,15 @@ export async function findBackports(
       isUntouched: tip && isOwnCommit(bot, tip),
     };
     const landing = landings[merged.indexOf(pull.number)];
-    if (landing) return verifyMerged(context, backport, landing, commits);
-    if (backport.trust === "own") return backport;
+    if (landing) return verifyMerged(context, backport, landing, sought);
+    if (backport.trust === "own") return withMarkers(context, backport);
     if (backport.trust === "none") {
       const isAffordable = pull.state === "open" && ++compared <= UNVOUCHED.compared;
-      return isAffordable ? verifyUnvouched(context, backport, commits) : undefined;
+      return isAffordable ? verifyUnvouched(context, backport, sought.commits) : undefined;
     }
     // A closed one holds nothing. It matters only if the bot was following it.
-    if (pull.state !== "open")
-      return candidates.recorded.includes(pull.number) ? backport : undefined;
-    const change = await readOpenChange(repo, pull);
-    return (await corresponds(context, commits, [change])) ? backport : undefined;
+    if (pull.state !== "open") return search.recorded.includes(pull.number) ? backport : undefined;
+    return verifyOpen(backport, await readOpenChange(repo, pull), sought);
   });
   return (await allEnded(found)).filter((backport) => backport !== undefined).reverse();
 }
@@ -115,19 +117,19 @@ export async function findBackports(
 /** Those that claim the source, or claim one that does. Oldest first. */
 export function claimantsAmong(
   context: ClaimContext,
-  candidates: Pick<Candidates, "source" | "pulls" | "recorded"> & Partial<Candidates>,
+  search: Pick<PullSearch, "source" | "pulls" | "recorded"> & Partial<PullSearch>,
 ): PullSummary[] {
-  const { source, pulls, recorded, cousins = [], commits = [] } = candidates;
+  const { source, pulls, recorded, cousins = [], sought } = search;
   const distinct = [...new Map(pulls.map((pull) => [pull.number, pull])).values()];
-  const claimed = new Set([source.number]);
+  const claimed = new Set([source?.number]);
   return distinct
-    .filter(({ number, base }) => number !== source.number && base !== source.base)
+    .filter(({ number, base }) => number !== source?.number && base !== source?.base)
     .sort((a, b) => a.number - b.number)
     .filter((pull) => {
       const isClaimant =
         recorded.includes(pull.number) ||
         cousins.some(({ number }) => number === pull.number) ||
-        originsOf(pull.body).some((origin) => commits.some(({ id }) => id === origin)) ||
+        originsOf(pull.body).some((origin) => sought?.commits.some(({ id }) => id === origin)) ||
         claimsOf(context, pull).some((one) => claimed.has(one));
       if (isClaimant && pull.state === "merged") claimed.add(pull.number);
       return isClaimant;
@@ -146,10 +148,10 @@ export async function isVouchedFor(
 async function trustIn(
   context: EvidenceContext,
   pull: PullSummary,
-  source: number,
+  source: number | undefined,
 ): Promise<Backport["trust"]> {
   // The first claim is the marker's; after an edit that lost the marker, the branch name's.
-  if (isOwn(context.bot, pull) && claimsOf(context, pull)[0] === source) return "own";
+  if (isOwn(context.bot, pull) && source && claimsOf(context, pull)[0] === source) return "own";
   return (await isVouchedFor(context, pull)) ? "vouched" : "none";
 }
 
@@ -157,7 +159,7 @@ async function verifyMerged(
   context: EvidenceContext,
   backport: Backport,
   landing: Landing,
-  source: Commit[],
+  sought: Sought,
 ): Promise<Backport | undefined> {
   const landed = await orNothing(findLanded(context.repo, landing));
   const { mergeCommit } = landing;
@@ -165,14 +167,51 @@ async function verifyMerged(
   const isOwnMerge = mergeCommit && !isAnothers(mergeCommit, landing.number);
   const commits = landed?.commits ?? (isOwnMerge ? [mergeCommit] : []);
   const merged = { ...backport, merged: { landing, commits } };
-  if (backport.trust === "own" || (await corresponds(context, source, commits))) return merged;
-  const isRewritten = await orNothing(editSamePlace(context.store, source, commits));
+  // Where the source's commits are unknown, a maintainer's word is all there is.
+  if (backport.trust === "own" || sought.commits.length === 0) return merged;
+  const arrival = commits.length > 0 ? await orNothing(sought.arrivalIn(commits)) : undefined;
+  if (arrival && isAttempt(arrival)) return merged;
+  const isRewritten = [...(arrival?.before ?? [])].some(
+    ([edit, before]) => edit.isEssential && !isSameFinding(before, arrival?.after.get(edit)),
+  );
   return isRewritten ? { ...merged, isRewritten } : undefined;
+}
+
+/** Whether commits that say that they are the change make any of its edits, or come too late to. */
+export function isAttempt(arrival: Arrival): boolean {
+  const isLate = countFates(arrival, "had") > 0 && countFates(arrival, "missing") === 0;
+  return isLate || countFates(arrival, ...ATTEMPTS) > 0;
+}
+
+/** An open one takes the place of the bot's own, so a few edits are not enough. */
+async function verifyOpen(
+  backport: Backport,
+  change: Commit,
+  sought: Sought,
+): Promise<Backport | undefined> {
+  if (sought.commits.length === 0) return backport;
+  const arrival = await orNothing(sought.arrivalIn([change]));
+  if (!arrival || shareOf(arrival, ...ATTEMPTS) < CORRESPONDS) return undefined;
+  const marked = [...arrival.after.values()].filter(({ state }) => state === "marked");
+  return { ...backport, marked: [...new Set(marked.flatMap(({ path }) => path ?? []))] };
+}
+
+/** Anyone with write permission can mark a draft as ready, whatever it still holds. */
+async function withMarkers(
+  { repo, store }: EvidenceContext,
+  backport: Backport,
+): Promise<Backport> {
+  const { state, isDraft, facts } = backport;
+  if (state !== "open" || isDraft || !facts?.draft?.unsettled) return backport;
+  return {
+    ...backport,
+    marked: await filesWithMarkers(store, await readOpenChange(repo, backport)),
+  };
 }
 
 /** In a store of its own, and with any fault ignored, so that it cannot stop the bot's backport. */
 async function verifyUnvouched(
-  { repo, store, config }: EvidenceContext,
+  { repo, store }: EvidenceContext,
   backport: Backport,
   commits: Commit[],
 ): Promise<Backport | undefined> {
@@ -180,24 +219,13 @@ async function verifyUnvouched(
   try {
     const change = await readOpenChange(repo, backport);
     return await withStore(store.folder, reader, async (apart) => {
-      if (!(await corresponds({ store: apart, config }, commits, [change]))) return undefined;
-      const pick = await cherryPick(apart, commits, change.parentTree);
-      const isEqual = pick.kind === "clean" && pick.tree === change.tree;
-      return isEqual && !backport.isDraft ? { ...backport, trust: "equal" } : backport;
+      const found = await verifyOpen(backport, change, soughtIn(apart, commits));
+      if (!found || backport.isDraft) return found;
+      const isEqual = (await reviewBackport(apart, commits, change)).length === 0;
+      return isEqual ? { ...found, trust: "equal" } : found;
     });
   } catch (error) {
     if (callsForWaiting(error)) throw error;
     return undefined;
   }
-}
-
-/** Where the source's commits are unknown, a maintainer's word is all there is. */
-async function corresponds(
-  { store, config }: Pick<EvidenceContext, "store" | "config">,
-  source: Commit[],
-  other: Commit[],
-): Promise<boolean> {
-  if (source.length === 0) return true;
-  const found = await orNothing(overlap(store, source, other, pickOptionsOf(config).skip));
-  return found !== undefined && found.share >= CORRESPONDS;
 }

@@ -1,155 +1,255 @@
-import type { BranchLog } from "../../github/branch-log.js";
-import { isAncestor, readCommits } from "../../github/commits.js";
-import type { LogEntry } from "../../github/log.js";
-import { inverse, subjectOf } from "../../merge/commit.js";
+import { isAncestor } from "../../github/commits.js";
+import { essential } from "../../merge/ancillary.js";
+import { coverage, isThere } from "../../merge/coverage/coverage.js";
+import type { Edit } from "../../merge/coverage/edits.js";
+import { filesWithMarkers, findMarkers } from "../../merge/markers.js";
 import { originsOf } from "../../merge/message.js";
-import type { Sha } from "../../merge/objects.js";
-import { overlap } from "../../merge/overlap.js";
-import { isLaterWork } from "../../merge/undo.js";
-import { hasGap } from "../../state/status.js";
+import { isSame, type Sha } from "../../merge/objects.js";
+import { entryAt, filesOf } from "../../merge/trees.js";
+import type { MissingEdit, Outcome } from "../../state/outcome.js";
 import { orNothing } from "../common/best-effort.js";
-import { planPick } from "../pick/plan.js";
-import { type Backport, CORRESPONDS } from "./backports.js";
-import { type Carrier, findCarriers, MAX_CARRIERS, type Sought } from "./carriers.js";
-import { findRevert, isRevert } from "./reverts.js";
-import { findUndone, type Objects } from "./undone.js";
+import { pickOptionsOf, preparePick } from "../pick/prepare.js";
+import { type Acceptance, type Confirmed, confirm, type Search } from "./arrivals.js";
+import type { Backport, EvidenceContext } from "./backports.js";
+import { candidateOf, findInOlderHistory, listCandidates, readCandidates } from "./candidates.js";
+import {
+  brings,
+  type EditStatus,
+  type Evidence,
+  leftATrace,
+  originOf,
+  statusOf,
+} from "./edit-status.js";
+import { findLostBeforeRework } from "./later-versions.js";
+import { findRevertByContent } from "./reverts.js";
 
 /** Whether a branch has a change. `commit` brought it, and `at` is the time of the latest news. */
 export type Presence =
   | { kind: "absent" }
-  | {
-      kind: "on-branch";
-      commit?: Sha;
-      backport?: Backport | undefined;
-      leftOut?: string[] | undefined;
-    }
-  | {
-      kind: "reverted";
-      commit: Sha;
-      backport?: Backport | undefined;
-      by?: Sha | undefined;
-      at: number;
-      /** Whether the branch's log lacks the very commit, as after a force push or in a stale read. */
-      isUnlisted?: boolean;
-    };
+  | (Seen & { kind: "on-branch"; hasChosenOmission?: boolean })
+  | (Seen & { kind: "partial"; missing: MissingEdit[] })
+  | (Seen & { kind: "reverted"; commit: Sha; by?: Sha | undefined });
 
+interface Seen {
+  commit?: Sha | undefined;
+  backport?: Backport | undefined;
+  at: number;
+  /** What the branch calls the change's essential files. */
+  paths?: string[];
+  /** The files that lack a part of the change, where that holds nothing back. */
+  leftOut?: string[];
+  acceptance?: Confirmed["acceptance"];
+  /** Whether the branch's log lacks `commit`, as after a force push or in a stale read. */
+  isUnlisted?: boolean;
+}
+
+/** What is known of a branch from earlier. */
+export interface Known {
+  reported?: Outcome | undefined;
+  acceptance?: Acceptance | undefined;
+}
+
+const ABSENT = { kind: "absent" } as const;
+
+/** History names the commits that brought the change. Content says what they brought, and what is left. */
 export async function findPresence(
-  objects: Objects,
-  sought: Sought,
-  log: BranchLog,
+  context: EvidenceContext,
+  search: Search,
+  merged: Backport[],
+  { reported, acceptance }: Known,
 ): Promise<Presence> {
-  let lost: Presence | undefined;
-  for (const carrier of await findCarriers(objects, sought, log)) {
-    const found = await judge(objects, sought, log, carrier);
-    if (found?.kind === "on-branch") return found;
-    lost ??= found;
-  }
-  const { reported } = sought;
-  const wasEmpty = reported?.kind === "already-present" && !reported.commit;
-  if (wasEmpty || reported?.kind === "reverted")
-    lost ??= await findUnnamedRevert(objects, sought, log);
-  if (lost && (await isRelanded(objects, sought, log, lost))) return { kind: "absent" };
-  if ((!lost && !wasEmpty) || sought.commits.length === 0) return lost ?? { kind: "absent" };
+  const { repo, sought, names, log } = search;
+  const wasThere = reported !== undefined && isByContentAlone(reported);
+  const listed = listCandidates(repo, names, merged, log);
+  const isStated = merged.length > 0 || listed.some(({ link }) => link === "stated");
+  const older = isStated ? [] : await findInOlderHistory(repo, sought.commits, log);
+  const isNamed = isStated || older.length > 0 || wasThere || acceptance !== undefined;
+  // Most requests are for a branch that plainly lacks the change, and need no further read.
+  if (!isNamed && (listed.length === 0 || (await orNothing(lacksAll(context, search))) !== false))
+    return (await orNothing(findByContent(context, search))) ?? ABSENT;
 
-  // Someone may have put it back without a word. The pick is then empty, and its row says so.
-  const plan = await orNothing(planPick(objects.store, [sought], log.tip.tree));
-  if (plan?.kind === "already-present") return { kind: "absent" };
-  if (plan?.kind !== "conflict") return lost ?? { kind: "absent" };
-  const isLate = await cameTooLate(objects, sought, lost);
-  if (isLate && wasPickedAgain(sought)) return { kind: "absent" };
-  // A pick that was empty conflicts once the lines are reworked, and that alone undoes nothing.
-  const isReworked = (wasEmpty || isLate) && (await isLaterWork(objects.store, plan.conflict));
-  return isReworked ? { kind: "on-branch" } : (lost ?? { kind: "absent" });
+  const candidates = [
+    ...merged.map(candidateOf),
+    ...older,
+    ...(await readCandidates(repo, listed)),
+  ];
+  const confirmed = await confirm(search, candidates, acceptance);
+  const [newest] = confirmed;
+  // Where the source's commits are unknown, a maintainer's word is all there is.
+  if (sought.commits.length === 0)
+    return newest ? { ...seenIn(search, newest), ...byWord(newest) } : ABSENT;
+  const found = newest || wasThere ? await judge(context, search, confirmed, wasThere) : ABSENT;
+  if (found.kind === "on-branch") return found;
+  if (found.kind === "reverted" && (await isRelanded(search, found.by))) return ABSENT;
+  const hasMarkers = found.kind === "partial" && found.missing.some((one) => one.hasMarkers);
+  return (!hasMarkers && (await orNothing(findByContent(context, search)))) || found;
 }
 
-/** What git says of one carrier. Undefined where it never brought the change. */
-async function judge(
-  objects: Objects,
-  sought: Sought,
-  log: BranchLog,
-  carrier: Carrier,
-): Promise<Presence | undefined> {
-  const { commits, backport, at } = carrier;
-  const commit = commits.at(-1)?.id;
-  // What cannot be compared gets the benefit of the doubt, on its `-x` line or its merge.
-  const held =
-    sought.commits.length > 0
-      ? await orNothing(overlap(objects.store, sought.commits, commits))
-      : undefined;
-  const holdsSome = held?.holdsSome ?? true;
-  // A merged backport that turns out to hold nothing is news too. An `-x` line is not, if
-  // it is a stray or stands on a small part of the change.
-  const isFragment = held !== undefined && held.share < CORRESPONDS && hasGap(held);
-  if (!commit || (!backport && (!holdsSome || isFragment))) return undefined;
-
-  const later = logAfter(log, carrier);
-  const revert = findRevert(objects.repo, later, {
-    ids: [...carrier.ids, ...sought.versions.flat()],
-    pulls: [...sought.pulls, ...(backport ? [backport.number] : [])],
-    subjects: [...commits.map(subjectOf), ...(backport ? [backport.title] : [])],
-  });
-  if (holdsSome && !revert) {
-    const since = { tip: log.tip, later: later.map(({ id }) => id) };
-    const undone = await orNothing(findUndone(objects, sought.commits, commits, since));
-    if (undone === "bypassed") return undefined;
-    const leftOut = [...new Set([...(held?.leftOut ?? []), ...(undone?.paths ?? [])])];
-    if (!undone?.isLost) return { kind: "on-branch", commit, backport, leftOut };
-  }
-  const isUnlisted = !log.entries.some(({ id }) => id === commit);
-  return { kind: "reverted", commit, backport, by: revert?.id, at: revert?.at ?? at, isUnlisted };
+/** Whether an outcome rests on a change that the branch had, though no commit names it. */
+function isByContentAlone(outcome: Outcome): boolean {
+  if (outcome.kind === "reverted") return outcome.by === outcome.commit;
+  return (outcome.kind === "already-present" || outcome.kind === "partial") && !outcome.commit;
 }
 
-/** A maintainer has asked past the evidence, and the row shows what came of that. */
-function wasPickedAgain({ reported, merged }: Sought): boolean {
-  if (reported?.kind !== "backport") return reported?.kind === "conflict";
-  return !merged.some(({ number }) => number === reported.pull);
+/** Whether each essential edit could be made on the tip just as it was written. */
+async function lacksAll({ store }: EvidenceContext, search: Search): Promise<boolean> {
+  if ((await untouchedFiles(store, search)).every(Boolean)) return true;
+  const findings = await coverage(store, await search.sought.edits(), search.log.tip.tree);
+  return [...findings].every(([edit, { applies }]) => applies || !edit.isEssential);
 }
 
-/** Whether a backport brought nothing because the branch had the change by then. */
-async function cameTooLate(
-  { store }: Objects,
-  sought: Sought,
-  lost: Presence | undefined,
-): Promise<boolean> {
-  const [first] = (lost?.kind === "reverted" && !lost.by && lost.backport?.merged?.commits) || [];
-  const plan = first && (await orNothing(planPick(store, [sought], first.parentTree)));
-  return plan?.kind === "already-present";
-}
-
-/** A revert that the source's own base had before the source is no verdict on the source. */
-async function isRelanded(
-  { repo }: Objects,
-  { commits: [first] }: Sought,
-  { entries }: BranchLog,
-  lost: Presence,
-): Promise<boolean> {
-  const revert = entries.find(({ id }) => lost.kind === "reverted" && id === lost.by);
-  const [origin] = originsOf(revert?.message ?? "");
-  return origin !== undefined && first !== undefined && isAncestor(repo, origin, first.id);
-}
-
-/** A change that came without `-x` is known only by its content, and so is its revert. */
-async function findUnnamedRevert(
-  { repo, store }: Objects,
-  sought: Sought,
-  log: BranchLog,
-): Promise<Presence | undefined> {
-  const reverts = log.entries.filter((entry) => isRevert(repo, entry)).slice(0, MAX_CARRIERS);
-  const commits = await readCommits(
-    repo,
-    reverts.map(({ id }) => id),
+/** For each essential file, whether the tip has it just as it was before the change. */
+async function untouchedFiles(
+  store: EvidenceContext["store"],
+  { sought, log }: Search,
+): Promise<boolean[]> {
+  const files = essential(await filesOf(store, sought.commits));
+  return Promise.all(
+    files.map(async ({ path, before }) => isSame(before, await entryAt(store, log.tip.tree, path))),
   );
-  for (const [index, { id, at }] of reverts.entries()) {
-    const revert = commits[index];
-    const undone = revert && (await orNothing(overlap(store, sought.commits, [inverse(revert)])));
-    if (undone && undone.share >= CORRESPONDS) {
-      return { kind: "reverted", commit: id, by: id, at };
-    }
-  }
-  return undefined;
 }
 
-function logAfter({ entries }: BranchLog, { ids, at }: Carrier): LogEntry[] {
-  const index = entries.findIndex(({ id }) => ids.includes(id));
-  return index < 0 ? entries.filter((entry) => entry.at >= at) : entries.slice(0, index);
+/** With no history to go by, only all of the change counts. A part can be there by chance. */
+async function findByContent(
+  { store }: EvidenceContext,
+  search: Search,
+): Promise<Presence | undefined> {
+  const { sought, log } = search;
+  if (sought.commits.length === 0 || (await untouchedFiles(store, search)).some(Boolean))
+    return undefined;
+  const seen = { kind: "on-branch", at: 0 } as const;
+  if ((await preparePick(store, [sought], log.tip.tree)).kind === "already-present") return seen;
+  const findings = [...(await coverage(store, await sought.edits(), log.tip.tree))];
+  const lacking = findings.filter(([, finding]) => !isThere(finding));
+  // Lines that a change only deletes are also missing from a branch that never had them.
+  const addsSome = findings.some(([edit, { content }]) => edit.isEssential && content !== "");
+  if (!addsSome || lacking.some(([edit, { state }]) => edit.isEssential || state === "marked"))
+    return undefined;
+  return { ...seen, leftOut: pathsOf(lacking.map(([edit]) => edit)) };
+}
+
+async function judge(
+  context: EvidenceContext,
+  search: Search,
+  confirmed: Confirmed[],
+  wasThere: boolean,
+): Promise<Presence> {
+  const { sought, log } = search;
+  const edits = await sought.edits();
+  const last = confirmed[0]?.arrival;
+  const moved = [...(last?.after ?? [])].flatMap(([{ file }, { path = file.path }]) =>
+    path === file.path ? [] : path,
+  );
+  const tip = await coverage(context.store, edits, log.tip.tree, {
+    ...(last && { earlier: { tree: last.tree, findings: last.after } }),
+    otherPaths: async () => [...new Set(moved)],
+  });
+  const evidence: Evidence = {
+    confirmed,
+    wasThere,
+    tip,
+    maySkip: pickOptionsOf(context.config).skip,
+  };
+  const statuses = new Map(edits.map((edit) => [edit, statusOf(edit, evidence)]));
+  const having = (...wanted: EditStatus[]): Edit[] =>
+    edits.filter((edit) => wanted.some((status) => statuses.get(edit) === status));
+  const reworked = having("reworked").flatMap((edit) => {
+    const [path, origin] = [tip.get(edit)?.path, originOf(edit, evidence)];
+    const isTraced = edit.isEssential && path !== undefined && !origin?.acceptance;
+    return isTraced ? { edit, path, ids: origin?.ids ?? [], arrival: origin?.arrival } : [];
+  });
+  const lost = await findLostBeforeRework(context, reworked, log);
+  for (const [edit, how] of lost) statuses.set(edit, how === "undone" ? "undone" : "missing");
+
+  const hasMarkers = (edit: Edit): true | undefined =>
+    tip.get(edit)?.state === "marked" || undefined;
+  const blocking = having("undone", "missing").filter((one) => one.isEssential || hasMarkers(one));
+  const missing = [
+    ...blocking.map((edit) => ({
+      path: edit.file.path,
+      line: edit.line,
+      hasMarkers: hasMarkers(edit),
+    })),
+    ...(await findMarkersOfIncluded(context.store, confirmed, edits, log.tip.tree)),
+  ];
+  const omitted = having("missing", "chosen", "excused").filter(
+    (edit) =>
+      !blocking.includes(edit) && (edit.isEssential || tip.get(edit)?.state !== "inapplicable"),
+  );
+  const paths = edits.flatMap((edit) => (edit.isEssential && tip.get(edit)?.path) || []);
+  const details = { paths: [...new Set(paths)], leftOut: pathsOf(omitted) };
+  if (missing.length === 0) {
+    const isChosen = having("chosen").some(({ isEssential }) => isEssential);
+    const source = confirmed.find(
+      (one) =>
+        !one.revert && (one.acceptance || isChosen || edits.some((edit) => brings(one, edit))),
+    );
+    return {
+      ...seenIn(search, source),
+      ...details,
+      kind: "on-branch",
+      hasChosenOmission: isChosen,
+    };
+  }
+
+  const [newest] = confirmed;
+  const isPartial =
+    missing.some((one) => one.hasMarkers) ||
+    [...statuses].some(([edit, status]) => edit.isEssential && leftATrace(edit, status, evidence));
+  if (isPartial) return { ...seenIn(search, newest), ...details, kind: "partial", missing };
+  const neverArrived = !newest?.backport && blocking.every((edit) => lost.get(edit) === "bypassed");
+  if (newest && neverArrived) return ABSENT;
+  if (newest) return { ...seenIn(search, newest), ...details, ...lostBy(newest) };
+  const revert = await findRevertByContent(search.repo, sought, log.entries);
+  return revert ? { kind: "reverted", commit: revert.id, by: revert.id, at: revert.at } : ABSENT;
+}
+
+/** A draft made with `--with` can bring markers in files that are not the change's own. */
+async function findMarkersOfIncluded(
+  store: EvidenceContext["store"],
+  confirmed: Confirmed[],
+  edits: Edit[],
+  tree: Sha,
+): Promise<MissingEdit[]> {
+  const draft = confirmed.find(
+    ({ backport: one }) => one?.facts?.draft && one.facts.included.length > 0,
+  );
+  const marked = draft?.arrival ? await filesWithMarkers(store, draft.arrival) : [];
+  const others = marked.filter((path) => !edits.some(({ file }) => file.path === path));
+  const left = [...(await findMarkers(store, tree, others))];
+  return left.map(([path, [line = 1]]) => ({ path, line, hasMarkers: true }));
+}
+
+function seenIn({ log }: Search, source: Confirmed | undefined): Seen {
+  const { commits = [], backport, acceptance, revert, at = 0 } = source ?? {};
+  const commit = commits.at(-1)?.id;
+  const isUnlisted = !log.entries.some(({ id }) => id === commit);
+  return { commit, backport, acceptance, isUnlisted, at: revert?.at ?? at };
+}
+
+function byWord(newest: Confirmed): { kind: "on-branch" } | ReturnType<typeof lostBy> {
+  return newest.revert ? lostBy(newest) : { kind: "on-branch" };
+}
+
+function lostBy({ commits, revert }: Confirmed): {
+  kind: "reverted";
+  commit: Sha;
+  by: Sha | undefined;
+} {
+  return { kind: "reverted", commit: commits.at(-1)?.id ?? "", by: revert?.id };
+}
+
+/** Comments in a file that has the rest of its change are not worth a mention. */
+function pathsOf(edits: Edit[]): string[] {
+  return [...new Set(edits.filter(({ isComment }) => !isComment).map(({ file }) => file.path))];
+}
+
+/** A revert that the source's own base had before the source says nothing against the source. */
+async function isRelanded(
+  { repo, sought, log }: Search,
+  revert: Sha | undefined,
+): Promise<boolean> {
+  const [first] = sought.commits;
+  const [origin] = originsOf(log.entries.find(({ id }) => id === revert)?.message ?? "");
+  return origin !== undefined && first !== undefined && isAncestor(repo, origin, first.id);
 }

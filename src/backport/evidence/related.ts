@@ -1,6 +1,7 @@
 import type { PullSummary } from "../../github/pull-summary.js";
-import { readSources } from "../../github/sources.js";
+import { readSources, type Source } from "../../github/sources.js";
 import { claimantsAmong, type EvidenceContext, isVouchedFor } from "./backports.js";
+import { findRevertedPulls } from "./reverts.js";
 
 /** How another pull request is getting to the target. */
 export interface RelatedPull {
@@ -32,4 +33,15 @@ export async function readRelated(
     return { pull: source.number, open, merged };
   });
   return Promise.all(related);
+}
+
+/** The open backports that would bring a target what the source reverts. */
+export async function findAwaitedByRevert(
+  context: EvidenceContext,
+  source: Source,
+  where: { target: string; known: PullSummary[] },
+  counts: (related: RelatedPull) => boolean = () => true,
+): Promise<number[]> {
+  const related = await readRelated(context, await findRevertedPulls(context.repo, source), where);
+  return related.filter(counts).flatMap(({ open }) => open ?? []);
 }

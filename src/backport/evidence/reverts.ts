@@ -1,10 +1,14 @@
-import { readCommits } from "../../github/commits.js";
+import { readCommits, readCommitsOnce } from "../../github/commits.js";
+import { readLandings } from "../../github/landing.js";
 import type { LogEntry } from "../../github/log.js";
 import type { Repository } from "../../github/repository.js";
 import type { Source } from "../../github/sources.js";
-import { subjectOf, withoutPullNumber } from "../../merge/commit.js";
+import { type Commit, inverse, subjectOf, withoutPullNumber } from "../../merge/commit.js";
+import { shareOf } from "../../merge/coverage/arrival.js";
 import { originsOf, revertsOf } from "../../merge/message.js";
 import type { Sha } from "../../merge/objects.js";
+import { orNothing } from "../common/best-effort.js";
+import { CORRESPONDS, type Sought } from "./change.js";
 
 /** The ways in which a revert can name a change. */
 export interface Identity {
@@ -14,6 +18,7 @@ export interface Identity {
 }
 
 const MAX_REVERTED = 10;
+const MAX_COMPARED = 5;
 /** What GitHub's Revert button writes, and what people write in its place. */
 const REVERTS_PULL =
   /^(?:this (?:pr |pull request )?)?revert(?:s|ing)?:? (?:of )?(?:pr |pull request )?([\w.-]{1,100}\/[\w.-]{1,100})?#(\d{1,9})\b/gim;
@@ -39,6 +44,56 @@ export function findRevert(repo: Named, log: LogEntry[], change: Identity): LogE
     if (!standing.some((later) => reverts(repo, later, identity))) standing.push(entry);
   }
   return standing.find((entry) => !change.ids.includes(entry.id) && reverts(repo, entry, change));
+}
+
+/** A change that no commit names is known only by its content, and so is its revert. */
+export async function findRevertByContent(
+  repo: Repository,
+  sought: Sought,
+  log: LogEntry[],
+): Promise<LogEntry | undefined> {
+  const entries = log.filter((entry) => isRevert(repo, entry)).slice(0, MAX_COMPARED);
+  const commits = await readCommitsOnce(
+    repo,
+    entries.map(({ id }) => id),
+  );
+  for (const [index, commit] of commits.entries()) {
+    if (commit && (await undoes(commit, sought))) return entries[index];
+  }
+  return undefined;
+}
+
+/** The commit that reverted a merged pull request on its own base. */
+export async function findRevertOnBase(
+  repo: Repository,
+  source: Source,
+  sought: Sought,
+  log: LogEntry[],
+): Promise<Sha | undefined> {
+  const ids = [...sought.commits, ...source.own].map(({ id }) => id);
+  const landedAt = log.findIndex(({ id }) => ids.includes(id));
+  const subjects = [source.title, ...sought.commits.map(subjectOf)];
+  const later = landedAt < 0 ? log : log.slice(0, landedAt);
+  const revert = findRevert(repo, later, { ids, pulls: [source.number], subjects });
+  if (revert) return revert.id;
+
+  // A squash can drop the line that says so. A description is only a claim, so git checks it.
+  const claimant = source.mentions.findLast(
+    ({ state, base, title, body }) =>
+      state === "merged" &&
+      base === source.base &&
+      pullsRevertedIn(repo, `${title}\n${body}`).includes(source.number),
+  );
+  const [landing] = await readLandings(repo, claimant ? [claimant.number] : []);
+  const commit = landing?.mergeCommit;
+  if (!commit || !(await undoes(commit, sought))) return undefined;
+  const identity = { ids: [commit.id], pulls: [landing.number], subjects: [subjectOf(commit)] };
+  return findRevert(repo, later, identity) ? undefined : commit.id;
+}
+
+async function undoes(commit: Commit, sought: Sought): Promise<boolean> {
+  const arrival = await orNothing(sought.arrivalIn([inverse(commit)]));
+  return arrival !== undefined && shareOf(arrival, "brought") >= CORRESPONDS;
 }
 
 /** The pull requests that a merged one says it reverts. */
@@ -73,7 +128,7 @@ function reverts(repo: Named, { message }: LogEntry, { ids, pulls, subjects }: I
   );
 }
 
-export function pullsRevertedIn({ owner, name }: Named, text: string): number[] {
+function pullsRevertedIn({ owner, name }: Named, text: string): number[] {
   const here = `${owner}/${name}`.toLowerCase();
   return [...text.matchAll(REVERTS_PULL)]
     .filter(([, place = here]) => place.toLowerCase() === here)

@@ -25,7 +25,7 @@ export interface TopicSearch {
   /** A wait that has begun does not end when the topic's pull request is closed unmerged. */
   hasWaited: boolean;
   /** Called for each branch before it is read. */
-  watch(branch: string): Promise<void>;
+  onTopic: ((branch: string) => Promise<void>) | undefined;
 }
 
 /** The unmerged pull request that has yet to take a change from `branch` to a lasting branch. */
@@ -36,7 +36,7 @@ export async function findTopicPull(
   depth = 0,
 ): Promise<PullSummary | undefined> {
   if (depth === MAX_DEPTH || !mayBeTopic(context, branch)) return undefined;
-  await search.watch(branch);
+  await search.onTopic?.(branch);
   const { pulls } = await readBranches(context.repo, { pullsFrom: [branch] });
   const own = pulls.filter(({ isFromFork }) => !isFromFork);
   const closedAt = (pull: PullSummary): number => Date.parse(pull.closedAt ?? "");

@@ -1,81 +1,110 @@
+import type { Choice } from "../../config/choices.js";
 import { refOf } from "../../github/branches.js";
+import type { HistoryCommit } from "../../github/commits.js";
+import { TransientError } from "../../github/errors.js";
 import { canWrite } from "../../github/issues.js";
 import type { Landing } from "../../github/landing.js";
 import { prefetch } from "../../github/prefetch.js";
 import type { PullSummary } from "../../github/pull-summary.js";
+import type { PickOptions } from "../../merge/cherry-pick.js";
 import type { Store } from "../../merge/store.js";
-import type { Row, Status } from "../../state/status.js";
+import type { Row } from "../../state/status.js";
+import { orNothing } from "../common/best-effort.js";
 import type { Pass } from "../common/pass.js";
-import { watch } from "../events/watches.js";
 import type { EvidenceContext } from "../evidence/backports.js";
-import { type Evidence, readEvidence } from "../evidence/evidence.js";
+import { type Inspection, inspect, type Standing } from "../evidence/inspect.js";
 import { findTopicPull } from "../evidence/topic.js";
+import { findLandedWith } from "../pick/included.js";
+import type { Landed } from "../pick/landed.js";
+import { type Plan, pickOptionsOf, preparePick } from "../pick/prepare.js";
 import type { Wanted } from "../requests/read.js";
 import { type Request, workable } from "../requests/requests.js";
 
-/** What the targets of one merged pull request share. */
+/** What the targets of one pull request share. */
 export interface SourceFacts {
   pass: Pass;
   context: EvidenceContext;
-  evidence: Evidence;
+  inspection: Inspection;
+  /** Rejects where the commits cannot be established. */
+  landed: Promise<Landed>;
   wanted: Wanted;
   topic: PullSummary | undefined;
+}
+
+export interface SourceQuestion extends Pick<SourceFacts, "landed" | "wanted"> {
+  rows: Row[];
+  /** Called for each topic branch before it is read. */
+  onTopic?(branch: string): Promise<void>;
 }
 
 export async function readSource(
   pass: Pass,
   store: Store,
-  landing: Landing,
-  wanted: Wanted,
-  { rows }: Status,
+  question: SourceQuestion,
 ): Promise<SourceFacts> {
   const { repo, pull, config, bot, events } = pass;
+  const { landed, wanted, rows } = question;
   const context = { repo, config, bot, store, canWrite: (login: string) => canWrite(repo, login) };
-  const live = workable(wanted.requests);
-  const missing = wanted.requests.filter(({ verdict }) => verdict?.kind === "no-branch");
+  const missing = wanted.requests.filter(({ obstacle }) => obstacle?.kind === "no-branch");
   const targets = [...new Set([...rows, ...wanted.requests].map(({ target }) => target))].filter(
     (name) => name !== pull.base && !missing.some(({ target }) => target === name),
   );
-  const recorded = rows.flatMap(({ outcome }) =>
-    outcome.kind === "backport" || outcome.kind === "reverted" ? (outcome.pull ?? []) : [],
-  );
   const alsoRead = [...new Set(events.flatMap((event) => (event.kind === "wake" ? event.by : [])))];
-  const everything = { files: [], isDone: false };
-  await Promise.all(live.map(({ target }) => watch(pass, target, everything)));
-
-  const [evidence, topic] = await Promise.all([
-    readEvidence(context, pull, landing, { targets, recorded, alsoRead: alsoRead.slice(-50) }),
-    readTopic(pass, context, landing, wanted, rows),
-    prefetchMerges(
-      pass,
-      landing,
-      live.filter((request) => isUnanswered(request, rows)),
-    ),
+  const commits = orNothing(landed).then((found) => found?.commits ?? []);
+  const unanswered = workable(wanted.requests).filter((request) => isUnanswered(request, rows));
+  const [inspection, topic] = await Promise.all([
+    inspect(context, { pull, commits }, { targets, rows, alsoRead: alsoRead.slice(-50) }),
+    pull.landing && readTopic(context, pull.landing, question),
+    pull.landing && prefetchMerges(pass, pull.landing, unanswered),
   ]);
-  return { pass, context, evidence, wanted, topic };
+  return { pass, context, inspection, landed, wanted, topic };
+}
+
+/** What a request would give on its target now: the source, and the pull requests of `--with`. */
+export async function planFor(
+  { pass, context, inspection, wanted, ...source }: SourceFacts,
+  request: Request,
+  { backports }: Standing,
+): Promise<{ plan: Plan; landed: Landed[]; tip: HistoryCommit; options: PickOptions }> {
+  const tip = inspection.tips.get(request.target);
+  if (!tip) throw new TransientError("The target branch is gone");
+  const landed = await landedFor({ pass, ...source }, request);
+  const spent = backports.find((one) => one.merged && one.facts?.hasChoices);
+  // Choices are spent once their backport has merged, or a command for the rest would repeat them.
+  const choices: Choice[] | undefined = spent
+    ? request.triggers
+        .filter(({ id, at }) => at > Date.parse(spent.closedAt ?? "") || !wanted.answered.has(id))
+        .flatMap(({ options }) => options.choices ?? [])
+    : request.options.choices;
+  const options = pickOptionsOf(pass.config, choices);
+  return {
+    landed,
+    tip,
+    options,
+    plan: await preparePick(context.store, landed, tip.tree, options),
+  };
+}
+
+/** In the order of their merges. */
+export async function landedFor(
+  { pass, landed }: Pick<SourceFacts, "pass" | "landed">,
+  { options: { prerequisites } }: Request,
+): Promise<Landed[]> {
+  const own = await landed;
+  if (prerequisites.length === 0) return [own];
+  return [...(await findLandedWith(pass, prerequisites)), ...(pass.pull.landing ? [] : [own])];
 }
 
 async function readTopic(
-  pass: Pass,
-  context: SourceFacts["context"],
+  context: EvidenceContext,
   { base, mergedAt }: Landing,
-  { requests, answered }: Wanted,
-  rows: Row[],
+  { wanted, rows, onTopic }: SourceQuestion,
 ): Promise<PullSummary | undefined> {
-  const waits = rows.flatMap(({ outcome }) => (outcome.kind === "awaits-topic" ? outcome : []));
-  const waiting = workable(requests).filter((request) => mayWait(request, rows));
-  const watched = new Set(waits.map(({ branch }) => branch));
-  const search = {
-    arrivedAt: Date.parse(mergedAt),
-    hasWaited: waits.length > 0 || (rows.length === 0 && answered.size > 0),
-    async watch(branch: string) {
-      watched.add(branch);
-      await watch(pass, branch, { files: [], isDone: false });
-    },
-  };
-  const topic = waiting.length > 0 ? await findTopicPull(context, base, search) : undefined;
-  for (const branch of watched) if (branch !== topic?.branch) await watch(pass, branch, undefined);
-  return topic;
+  if (!workable(wanted.requests).some((request) => mayWait(request, rows))) return undefined;
+  const hasWaited =
+    rows.some(({ outcome }) => outcome.kind === "awaits-topic") ||
+    (rows.length === 0 && wanted.answered.size > 0);
+  return findTopicPull(context, base, { arrivedAt: Date.parse(mergedAt), hasWaited, onTopic });
 }
 
 function mayWait({ target, triggers }: Request, rows: Row[]): boolean {

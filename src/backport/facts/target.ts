@@ -1,19 +1,18 @@
 import { TransientError } from "../../github/errors.js";
 import { readOpenChange } from "../../github/open-change.js";
 import { merge } from "../../merge/merge.js";
+import { diffTrees } from "../../merge/trees.js";
 import { visible } from "../../report/markdown.js";
-import { causeOf, type FileReport, type Outcome, pathsOf } from "../../state/outcome.js";
+import { causeOf, openBackportIn, pathsOf } from "../../state/outcome.js";
 import type { Row } from "../../state/status.js";
 import { orNothing } from "../common/best-effort.js";
 import { followCause } from "../conflicts/follow-cause.js";
 import { siblingsAmong } from "../conflicts/siblings.js";
-import type { TargetFacts } from "../decide.js";
-import { hasMergedInto } from "../events/wake.js";
-import { findLandedWith } from "../pick/included.js";
-import type { Landed } from "../pick/landed.js";
-import { pickOptionsOf, planPick } from "../pick/plan.js";
-import type { Request } from "../requests/requests.js";
-import type { SourceFacts } from "./source.js";
+import { moveOf } from "../events/wake.js";
+import type { Backport } from "../evidence/backports.js";
+import type { Plan } from "../pick/prepare.js";
+import type { TargetFacts } from "../rules/decide.js";
+import { planFor, type SourceFacts } from "./source.js";
 
 /** One target, once it has been read. */
 export interface Target extends SourceFacts {
@@ -23,96 +22,80 @@ export interface Target extends SourceFacts {
   drawnOn: number[];
 }
 
-/** What a step came to. */
-export interface Result {
-  outcome: Outcome;
-  /** A new conflict's hunks. */
-  excerpt?: FileReport[];
-  /** The merged backports of a new conflict's prerequisites. */
-  drawnOn?: number[];
-}
-
-export async function readTarget(
-  source: SourceFacts,
-  name: string,
-  row: Row | undefined,
-): Promise<Target> {
-  const { context, evidence, wanted, topic } = source;
+export async function readTarget(source: SourceFacts, name: string, row?: Row): Promise<Target> {
+  const { pass, context, inspection, wanted, topic } = source;
   const request = wanted.requests.find(({ target }) => target === name);
   const isNew = (id: string): boolean => !row?.triggers.includes(id) && !wanted.answered.has(id);
-  const hasBranch = !["no-branch", "same-as-base"].includes(request?.verdict?.kind ?? "");
-  const backports = evidence.backports.filter(({ base }) => base === name);
-
-  const [presence, followed] = await Promise.all([
-    hasBranch || backports.length > 0 ? evidence.presenceOn(name, row?.outcome) : undefined,
-    row && followCause(context, row.outcome, { target: name, known: evidence.pulls }),
+  const [standing, followed, unfinished] = await Promise.all([
+    inspection.standingOn(name, request ?? {}),
+    row && followCause(context, row.outcome, { target: name, known: inspection.pulls }),
+    pass.records.unfinished(pass.pull.number).read(),
   ]);
-  const wasOpen = row?.outcome.kind === "backport" && row.outcome.state === "open";
-  if (presence?.kind === "reverted" && presence.isUnlisted && wasOpen && !source.pass.lastTry) {
+  const { presence, backports } = standing;
+  const shown = openBackportIn(row?.outcome);
+  const lacksItsMerge =
+    presence.kind !== "absent" &&
+    presence.kind !== "on-branch" &&
+    presence.backport &&
+    presence.isUnlisted;
+  if (lacksItsMerge && shown && !pass.lastTry) {
     throw new TransientError("The branch does not show the backport's merge yet");
   }
-  const siblings = siblingsAmong(evidence.claimants, name).map(({ number }) => number);
+  const siblings = siblingsAmong(inspection.claimants, name).map(({ number }) => number);
   const known = row?.drawnOn ?? [];
   const drawnOn = [...new Set([...known, ...siblings, ...(followed?.merged ?? [])])];
   const cause = row && causeOf(row.outcome);
-  const hasMoved = hasMergedInto(source.pass.events, name);
-  const hasNewHelp =
-    request !== undefined &&
-    cause !== undefined &&
-    (cause.isPending ||
-      drawnOn.length > known.length ||
-      (hasMoved && (await appliesNow(source, request))));
+  const isNews = moveOf(pass.events, name) !== undefined;
+  // A prerequisite can arrive without any word of what it is, so git is asked after each move.
+  const replan = async (): Promise<Plan | undefined> =>
+    request && presence.kind !== "on-branch"
+      ? (await orNothing(planFor(source, request, standing)))?.plan
+      : undefined;
+  const appliesNow = async (): Promise<boolean> =>
+    isNews && ((await replan())?.kind ?? "conflict") !== "conflict";
+
+  const open = backports.find(
+    ({ number, state, trust }) => state === "open" && (row ? number === shown : trust === "own"),
+  );
+  const wasStale = row?.outcome.kind === "backport" && row.outcome.stale;
+  const mayBeStale = open && presence.kind !== "on-branch" && (isNews || wasStale || !row);
+  const paths = mayBeStale ? await findStalePaths(source, open, replan) : [];
   const facts: TargetFacts = {
-    ...{ request, backports, topic },
+    ...standing,
+    source: pass.pull.number,
+    request,
+    topic,
     newTriggers: request?.triggers.filter(({ id }) => isNew(id)) ?? [],
-    presence: presence ?? { kind: "absent" },
     reported: row && followed && { ...row, outcome: followed.outcome },
-    hasNewHelp,
-    stale:
-      presence?.kind === "on-branch" ? undefined : await findStale(source, name, row, hasMoved),
-    isSourceReverted: evidence.revertedBy !== undefined,
+    shouldRetryConflict:
+      cause !== undefined &&
+      (cause.isPending || drawnOn.length > known.length || (await appliesNow())),
+    stale: open && paths.length > 0 ? { pull: open.number, paths, isNews } : undefined,
+    isSourceReverted: inspection.revertedBy !== undefined,
+    isUnfinished: unfinished.has(name),
   };
   return { ...source, name, facts, drawnOn };
 }
 
-/** The source, and the pull requests asked for with `--with`, in the order of their merges. */
-export async function landedFor(
-  { pass, evidence }: SourceFacts,
-  { options }: Request,
-): Promise<Landed[]> {
-  const own = await evidence.landed;
-  return options.prerequisites.length > 0 ? findLandedWith(pass, options.prerequisites) : [own];
-}
-
-/** After a merge into the target: a prerequisite can arrive without any word of what it is. */
-async function appliesNow(source: SourceFacts, request: Request): Promise<boolean> {
-  const { pass, context, evidence } = source;
-  const tip = evidence.tips.get(request.target);
-  const landed = await orNothing(landedFor(source, request));
-  if (!tip || !landed) return false;
-  const plan = await orNothing(
-    planPick(context.store, landed, tip.tree, pickOptionsOf(pass.config, request.options.choices)),
-  );
-  return plan !== undefined && plan.kind !== "conflict";
-}
-
-/** GitHub works `mergeable` out lazily and may not know, so git is asked. */
-async function findStale(
-  { pass, context, evidence }: SourceFacts,
-  target: string,
-  row: Row | undefined,
-  hasMoved: boolean,
-): Promise<TargetFacts["stale"]> {
-  const shown = row?.outcome.kind === "backport" ? row.outcome : undefined;
-  const backport = evidence.backports.find(
-    ({ number, state, base, trust }) =>
-      state === "open" && (row ? number === shown?.pull : base === target && trust === "own"),
-  );
-  const tip = evidence.tips.get(target);
-  if (!backport || !tip || !(hasMoved || shown?.stale || !row)) return undefined;
+/**
+ * Where an open backport conflicts with its target. GitHub works `mergeable` out lazily, so git is
+ * asked. One of the bot's is also stale where its merge would lack a part of a fresh pick, as when
+ * a file that the change deletes has only now arrived.
+ */
+async function findStalePaths(
+  { pass, context: { store }, inspection }: SourceFacts,
+  backport: Backport,
+  replan: () => Promise<Plan | undefined>,
+): Promise<string[]> {
+  const tip = inspection.tips.get(backport.base);
   const { parentTree: base, tree: change } = await readOpenChange(pass.repo, backport);
-  const merged = await orNothing(merge(context.store, { base, target: tip.tree, change }));
-  if (!merged?.conflicts.length || merged.renamesCutShort) return undefined;
-  const { paths } = pathsOf(merged.conflicts.map(({ path }) => ({ path: visible(path) })));
-  return { pull: backport.number, paths, isNews: hasMoved };
+  const merged = tip && (await orNothing(merge(store, { base, target: tip.tree, change })));
+  if (!merged || merged.renamesCutShort) return [];
+  let files: { path: string }[] = merged.conflicts;
+  const isBotsPick = backport.trust === "own" && backport.isUntouched && !backport.facts?.draft;
+  const fresh = files.length === 0 && isBotsPick && base !== tip.tree ? await replan() : undefined;
+  if (fresh?.kind === "clean") files = await diffTrees(store, merged.tree, fresh.tree);
+  if (fresh?.kind === "conflict" && !fresh.conflict.renamesCutShort)
+    files = fresh.conflict.conflicts;
+  return pathsOf(files.map(({ path }) => ({ path: visible(path) }))).paths;
 }

@@ -1,12 +1,10 @@
 import type { CleanPick } from "../../merge/cherry-pick.js";
 import type { Commit } from "../../merge/commit.js";
-import { markerOf } from "../../merge/conflicts.js";
-import { toLines } from "../../merge/hunks.js";
-import { isRegularFile, type Sha } from "../../merge/objects.js";
+import { findMarkers } from "../../merge/markers.js";
+import type { Sha } from "../../merge/objects.js";
 import type { Draft } from "../../merge/proposals/draft.js";
 import { type DraftOptions, draftPick } from "../../merge/proposals/draft-pick.js";
 import type { Store } from "../../merge/store.js";
-import { entryAt } from "../../merge/trees.js";
 import type { DraftNotes, Notes } from "../../report/description.js";
 import { toFileReports } from "../../report/file-reports.js";
 
@@ -19,7 +17,6 @@ export interface PlannedDraft {
 
 const PATHS_SHOWN = 20;
 
-/** Writes nothing. The bot, `pick` and the library all plan their drafts here. */
 export async function planDraft(
   store: Store,
   commits: Commit[],
@@ -38,29 +35,19 @@ export async function planDraft(
   // A conflict in a binary file alone changes nothing, and a pull request needs a commit.
   const picked =
     pick.picked.length > 0 ? pick.picked : [{ commit: firstConflict.commit, tree: pick.tree }];
+  const texts = unsettled.filter(({ file }) => ["content", "add/add"].includes(file.kind));
   const notes = {
     files: toFileReports(draft.files),
     sibling,
     renamesCutShort: firstConflict.renamesCutShort,
     unsettled: new Set(unsettled.map(({ file }) => file.path)).size,
     hasUnmarked: unsettled.some(({ hunks }) => hunks.length === 0),
-    markerLines: await findMarkers(store, pick.tree, unsettled),
+    markerLines: await findMarkers(
+      store,
+      pick.tree,
+      texts.map(({ file }) => file.location),
+    ),
   };
   const { leftOut, chosen } = pick;
   return { draft, pick: { ...pick, picked }, notes: { leftOut, chosen, draft: notes } };
-}
-
-async function findMarkers(
-  store: Store,
-  tree: Sha,
-  files: Draft["files"],
-): Promise<Map<string, number[]>> {
-  const found = new Map<string, number[]>();
-  for (const { file } of files.filter((one) => ["content", "add/add"].includes(one.file.kind))) {
-    const entry = await entryAt(store, tree, file.location);
-    const lines = entry && isRegularFile(entry) ? toLines(await store.blob(entry)) : [];
-    const starts = lines.flatMap((line, index) => (markerOf(line) === "start" ? index + 1 : []));
-    if (starts.length > 0) found.set(file.location, starts);
-  }
-  return found;
 }

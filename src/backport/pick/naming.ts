@@ -16,7 +16,7 @@ import { withoutMarker } from "../../state/marker.js";
 import type { Recipe } from "../../state/outcome.js";
 import type { Pass } from "../common/pass.js";
 import type { Landed } from "./landed.js";
-import { commitsOf } from "./plan.js";
+import { commitsOf } from "./prepare.js";
 
 const MAX_REF_BYTES = 255;
 /** Longer lists of commits are printed with short ids. */

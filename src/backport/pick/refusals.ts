@@ -30,7 +30,7 @@ const STOP_UPDATE = ["update", "non_fast_forward", "pull_request", "merge_queue"
 export function refusalFor(error: unknown): Refusal | undefined {
   if (error instanceof LimitExceeded) return refusal("limit", clip(error.message, MAX_DETAIL));
   if (error instanceof CannotPick) return refusal(error.reason, error.message);
-  // A token that is refused now is no verdict on the backport.
+  // A token that is refused now says nothing about the backport.
   if (!(error instanceof Rejection) || error.status === 401) return undefined;
   const reason = REASONS.find(([pattern]) => pattern.test(error.message))?.[1];
   return refusal(reason ?? "rejected", clip(error.message, MAX_DETAIL));

@@ -17,7 +17,7 @@ import { isOwn } from "../common/bot.js";
 import { repliesIn } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 import { checkPaths } from "./paths.js";
-import { DESCRIPTION, type Witness } from "./seen.js";
+import { DESCRIPTION, type Seen } from "./seen.js";
 
 export interface CommandComment {
   /** Changes when the comment is edited, which counts as asking again. */
@@ -29,6 +29,8 @@ export interface CommandComment {
 export interface CommandReading {
   /** By people who had write permission when the bot first saw them. */
   allowed: CommandComment[];
+  /** Those of them that are new. */
+  fresh: CommandComment[];
   /** The first by each other person. */
   refused: CommandComment[];
   /** To be recorded once those are answered, so that no comment is judged or parsed twice. */
@@ -72,10 +74,10 @@ export function isCommandApp({ command_apps: apps }: Config, { login, isBot }: A
 }
 
 /** A command is judged once, when the bot first sees it, and that verdict stands. */
-export async function readCommands(pass: Pass, witness: Witness): Promise<CommandReading> {
+export async function readCommands(pass: Pass, seen: Seen): Promise<CommandReading> {
   const { repo, pull, bot, config } = pass;
   const refusals = repliesIn(bot, pull.comments).filter(({ refused }) => refused);
-  const reading: CommandReading = { allowed: [], refused: [], verdicts: [] };
+  const reading: CommandReading = { allowed: [], fresh: [], refused: [], verdicts: [] };
   const spent = new Map<string, number>();
   const candidates = [descriptionOf(pull), ...pull.comments]
     .filter((comment) => !isOwn(bot, comment) && MAY_HOLD_A_COMMAND.test(comment.body))
@@ -84,14 +86,14 @@ export async function readCommands(pass: Pass, witness: Witness): Promise<Comman
   for (const comment of candidates) {
     const id = commandId(comment);
     const { login } = comment.author;
-    if (witness.isAccepted(id)) {
+    if (seen.isAccepted(id)) {
       reading.allowed.push({ id, comment, commands: await parse(comment.body) });
       continue;
     }
-    if (witness.verdicts.has(id) || refusals.some(({ to }) => to === id)) continue;
+    if (seen.verdicts.has(id) || refusals.some(({ to }) => to === id)) continue;
     const wasRefused = refusals.some(({ refused }) => refused === login);
     // A person is told only once, so their other old commands may have been refused in silence.
-    if (!witness.sawComment(comment.id) && (wasRefused || !witness.seesAll)) continue;
+    if (!seen.sawComment(comment.id) && (wasRefused || !seen.seesAll)) continue;
 
     const isWriter = isCommandApp(config, comment.author) || (await canWrite(repo, login));
     const [account, start] = [isWriter ? login : "", performance.now()];
@@ -109,7 +111,7 @@ export async function readCommands(pass: Pass, witness: Witness): Promise<Comman
     if (!isWriter) refusals.push({ to: id, refused: login });
   }
   reading.allowed.sort((a, b) => Number(a.comment.id) - Number(b.comment.id));
-  return reading;
+  return { ...reading, fresh: reading.allowed.filter(({ id }) => !seen.isAccepted(id)) };
 }
 
 async function parse(body: string): Promise<Command[]> {

@@ -5,14 +5,14 @@ import { nearest } from "../../config/nearest.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import { readOpenChange } from "../../github/open-change.js";
 import { readSources } from "../../github/sources.js";
-import { filesOf } from "../../merge/overlap.js";
 import { withStore } from "../../merge/store.js";
+import { filesOf } from "../../merge/trees.js";
 import { clip } from "../../report/markdown.js";
-import { readStatus } from "../comment/status-comment.js";
 import { orNothing } from "../common/best-effort.js";
+import { readStatus } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 import { findLandedWith } from "../pick/included.js";
-import { commitsOf } from "../pick/plan.js";
+import { commitsOf } from "../pick/prepare.js";
 
 const MAX_SHOWN = 200;
 

@@ -5,8 +5,10 @@ import type { Config } from "../../config/schema.js";
 import { type BranchList, listBranches } from "../../github/branches.js";
 import type { Repository } from "../../github/repository.js";
 import { type Outcome, refusal } from "../../state/outcome.js";
+import type { Row } from "../../state/status.js";
 import { BACKPORT_LIMITS } from "../common/limits.js";
-import { NO_OPTIONS, type Options, type Trigger } from "./triggers.js";
+import type { Acceptance } from "../evidence/arrivals.js";
+import { NO_OPTIONS, type Options, type Trigger, targetsMeantBy } from "./triggers.js";
 
 /** All that is wanted for one target. */
 export interface Request {
@@ -14,8 +16,9 @@ export interface Request {
   /** Oldest first, from the last cancel on. */
   triggers: Trigger[];
   options: Options;
-  /** Set when the answer is known without a merge. */
-  verdict?: Outcome | undefined;
+  acceptance?: Acceptance | undefined;
+  /** What rules the backport out, whatever a merge would give. */
+  obstacle?: Outcome | undefined;
 }
 
 export interface RequestContext {
@@ -24,10 +27,11 @@ export interface RequestContext {
   base: string;
   gate: ClosedGate | undefined;
   branches: Map<string, BranchMatch>;
+  rows: Row[];
   /** The targets that have a row. A bare cancel covers them, though their labels may be gone. */
   reported: string[];
   /** False for a label from before the App was there. */
-  isWitnessed(trigger: Trigger, target: string): boolean;
+  wasSeen(trigger: Trigger, target: string): boolean;
   canWrite(login: string): Promise<boolean>;
 }
 
@@ -38,7 +42,7 @@ const MAX_LOOKUPS = 3;
 export async function toRequests(context: RequestContext, triggers: Trigger[]): Promise<Request[]> {
   const requests = new Map<string, Request>();
   const missing = new Map<string, Outcome>();
-  for (const trigger of triggers) {
+  for (const trigger of withFirstMeanings(context, triggers)) {
     const match = trigger.name === undefined ? undefined : context.branches.get(trigger.name);
     const isPassedOver = trigger.onlyIfBranch && match?.kind === "no-branch" && !match.isAmbiguous;
     if (trigger.name !== undefined && (!match || isPassedOver)) continue;
@@ -56,9 +60,29 @@ export async function toRequests(context: RequestContext, triggers: Trigger[]): 
     }
   }
   return [...requests.values()].map((request) => {
-    const { target, verdict } = request;
-    if (verdict?.kind === "cancelled" || verdict?.kind === "predates-app") return request;
-    return { ...request, verdict: missing.get(target) ?? ruleOut(context, target) ?? verdict };
+    const { target, obstacle } = request;
+    if (obstacle?.kind === "cancelled" || obstacle?.kind === "predates-app") return request;
+    return { ...request, obstacle: missing.get(target) ?? ruleOut(context, target) ?? obstacle };
+  });
+}
+
+/** A request keeps the branch that it meant, when its name has come to stand for another. */
+function withFirstMeanings({ rows, branches }: RequestContext, triggers: Trigger[]): Trigger[] {
+  const branchOf = (name = ""): string | undefined => {
+    const match = branches.get(name);
+    return match?.kind === "branch" ? match.name : undefined;
+  };
+  return triggers.flatMap((trigger) => {
+    const same = triggers.filter(({ id }) => id === trigger.id);
+    const meant = targetsMeantBy(trigger.id, rows).filter((name) => branchOf(name) === name);
+    const lost = meant.filter((name) => !same.some((one) => branchOf(one.name) === name));
+    if (lost.length === 0 || same.some(({ name }) => name === undefined)) return trigger;
+    const moved = same.filter(({ name }) => !meant.includes(branchOf(name) ?? ""));
+    const restored = trigger === (moved[0] ?? same[0]) ? lost : [];
+    return [
+      ...(moved.includes(trigger) ? [] : [trigger]),
+      ...restored.map((name) => ({ ...trigger, name })),
+    ];
   });
 }
 
@@ -74,14 +98,15 @@ function isSilencedBy(
 
 /** The requests that call for a merge, up to the limit. */
 export function workable(requests: Request[]): Request[] {
-  return requests.filter(({ verdict }) => !verdict).slice(0, BACKPORT_LIMITS.targets);
+  return requests.filter(({ obstacle }) => !obstacle).slice(0, BACKPORT_LIMITS.targets);
 }
 
 /** The names that the triggers use, up to what a comment can list, and how many more there are. */
-export function namesOf(triggers: Trigger[]): { names: string[]; unlisted: number } {
+export function namesOf(triggers: Trigger[], rows: Row[]): { names: string[]; unlisted: number } {
   const all = [...new Set(triggers.flatMap(({ name }) => name ?? []))];
   const names = all.slice(0, BACKPORT_LIMITS.listedTargets);
-  return { names, unlisted: all.length - names.length };
+  const meant = triggers.flatMap(({ id }) => targetsMeantBy(id, rows));
+  return { names: [...new Set([...names, ...meant])], unlisted: all.length - names.length };
 }
 
 export async function matchBranches(
@@ -104,22 +129,25 @@ async function apply(
   trigger: Trigger,
   request: Request,
 ): Promise<Request> {
-  const { target, triggers, verdict } = request;
+  const { target, triggers, obstacle } = request;
   const { kind, by, name } = trigger;
   if (kind === "cancel") {
     const cancelled = { kind: "cancelled", by: by.login } as const;
-    return { target, triggers: [trigger], options: NO_OPTIONS, verdict: cancelled };
+    return { target, triggers: [trigger], options: NO_OPTIONS, obstacle: cancelled };
   }
-  const isCancelled = verdict?.kind === "cancelled";
+  const isCancelled = obstacle?.kind === "cancelled";
   // Only a trigger that names the target undoes a cancel.
   if (isCancelled && name === undefined) return request;
 
   const objection = kind === "label" ? await objectionTo(context, trigger, target) : undefined;
-  if (objection) return triggers.length > 0 ? request : { ...request, verdict: objection };
+  if (objection) return triggers.length > 0 ? request : { ...request, obstacle: objection };
+  const asksAgain = kind === "backport" && (name !== undefined || trigger.options.force);
+  const accepted = { id: trigger.id, by: by.login, at: trigger.at };
   return {
     target,
     triggers: [...(isCancelled ? [] : triggers), trigger],
-    options: optionsAfter(request.options, trigger),
+    options: optionsAfter(kind === "done" ? NO_OPTIONS : request.options, trigger),
+    acceptance: kind === "done" ? accepted : asksAgain ? undefined : request.acceptance,
   };
 }
 
@@ -137,11 +165,11 @@ function optionsAfter(before: Options, { name, options }: Trigger): Options {
 }
 
 async function objectionTo(
-  { config, isWitnessed, canWrite }: RequestContext,
+  { config, wasSeen, canWrite }: RequestContext,
   label: Trigger,
   target: string,
 ): Promise<Outcome | undefined> {
-  if (!isWitnessed(label, target)) return { kind: "predates-app" };
+  if (!wasSeen(label, target)) return { kind: "predates-app" };
   // An App that can add labels was let in by an administrator.
   const { isBot, login } = label.by;
   const mayAsk = isBot || config.label_permission === "triage" || (await canWrite(login));

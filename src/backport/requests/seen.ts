@@ -1,14 +1,14 @@
 import type { TriggerVerdict } from "../../state/records.js";
 import type { Status } from "../../state/status.js";
+import { digestOfCommands } from "../common/digest.js";
 import type { Pass } from "../common/pass.js";
-import { digestOfCommands } from "../events/lag.js";
 import { factsOf } from "../evidence/claims.js";
 
 /**
  * Which labels and commands came while the bot was there. A repository can hold years of older
  * ones, and GitHub does not say when the App arrived in it.
  */
-export interface Witness {
+export interface Seen {
   verdicts: Map<string, TriggerVerdict>;
   /** Whatever stands on a pull request that is open, or is merging now, is meant for the bot. */
   seesAll: boolean;
@@ -23,7 +23,7 @@ export interface Witness {
 /** The description's id among the comments. */
 export const DESCRIPTION = "0";
 
-export async function readWitness(pass: Pass, status: Status): Promise<Witness> {
+export async function readSeen(pass: Pass, status: Status): Promise<Seen> {
   const { pull, bot, events, records } = pass;
   const verdicts = await records.triggers(pull.number).read();
   const accepted = new Set(status.accepted);

@@ -23,7 +23,7 @@ export type Options = Omit<BackportCommand, "kind" | "targets">;
 /** A label or a command, for one name. */
 export interface Trigger {
   /** A milestone asks as a label does: for as long as it is there. */
-  kind: "label" | "backport" | "cancel";
+  kind: "label" | "backport" | "cancel" | "done";
   id: string;
   /** Epoch milliseconds. */
   at: number;
@@ -49,11 +49,12 @@ export function triggersOf(
   config: Config,
   pull: Pick<Pull, "labels" | "labellings" | "milestone" | "milestoning" | "author" | "body">,
   comments: CommandComment[],
+  rows: Row[],
 ): Trigger[] {
   const { labels, labellings, milestone, milestoning } = pull;
   const fromLabels = labels.flatMap((label) => {
     const event = labellings.findLast((one) => one.isAdded && one.label === label);
-    const triggers = labelTriggers(targetsOfLabel(label, config), `label ${label}`, event);
+    const triggers = labelTriggers(targetsOfLabel(label, config), `label ${label}`, event, rows);
     return triggers.map((trigger) => ({ ...trigger, label }));
   });
   // `copy_milestone` gives a backport the milestone that asked for it.
@@ -64,12 +65,20 @@ export function triggersOf(
           targetsOfMilestone(milestone, config),
           `milestone ${milestone.number}`,
           milestoning,
+          rows,
         )
       : [];
   const fromCommands = comments.flatMap((comment) => commandTriggers(config, comment));
   return [...fromLabels, ...fromMilestone, ...fromCommands].sort(
     (a, b) => a.at - b.at || a.position - b.position,
   );
+}
+
+/** The branches for which a trigger has been answered. */
+export function targetsMeantBy(id: string, rows: Row[]): string[] {
+  return rows
+    .filter(({ triggers, outcome }) => triggers.includes(id) && outcome.kind !== "no-branch")
+    .map(({ target }) => target);
 }
 
 export function asksForAll(config: Config, { name }: Trigger): boolean {
@@ -87,10 +96,9 @@ export function expandAll(
 ): Trigger[] {
   return triggers.flatMap((trigger) => {
     if (!asksForAll(config, trigger)) return trigger;
-    const earlier = rows.filter((row) => row.triggers.includes(trigger.id));
     const names = new Set([
       ...maintainedBranches(config, branches),
-      ...earlier.map(({ target }) => target).filter((target) => branches.includes(target)),
+      ...targetsMeantBy(trigger.id, rows).filter((target) => branches.includes(target)),
     ]);
     if (names.size > 1) names.delete(base);
     return names.size > 0 ? [...names].map((name) => ({ ...trigger, name })) : trigger;
@@ -101,10 +109,13 @@ function labelTriggers(
   targets: LabelTarget[],
   fallbackId: string,
   event: TimelineEvent | undefined,
+  rows: Row[],
 ): Trigger[] {
   const { id = fallbackId, at = 0, position = 0 } = event ?? {};
   const by = event?.actor ?? { login: "ghost", isBot: false };
-  return targets.map((target) => ({
+  // A label that has been answered goes on asking when its rule is taken out of the configuration.
+  const meant = targets.length > 0 ? targets : targetsMeantBy(id, rows).map((name) => ({ name }));
+  return meant.map((target) => ({
     kind: "label",
     ...target,
     id,

@@ -2,10 +2,11 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Bot } from "../../backport/common/bot.js";
-import type { Session } from "../../backport/common/pass.js";
+import { openPass, type Session } from "../../backport/common/pass.js";
 import { backportBranch } from "../../backport/pick/naming.js";
-import { reconcile } from "../../backport/reconcile.js";
+import { runPass } from "../../backport/reconcile.js";
 import { type Config, DEFAULT_CONFIG } from "../../config/schema.js";
+import { TransientError } from "../../github/errors.js";
 import { type RecordStore, RepositoryRecords } from "../../state/records.js";
 import type { Fixture } from "./fixture.js";
 import { poll } from "./poll.js";
@@ -29,14 +30,18 @@ export async function runBot(workspace: Workspace, fixture: Fixture, bot: Bot): 
     repositoryName: `${repo.owner}/${repo.name}`,
     log: { info() {}, warn() {} },
     events: [{ kind: "merge" }],
-    // The labels are never on GitHub, where a running server could read any label as a request.
-    fixed: { config: configFor(workspace), labels: targets.map((name) => `backport ${name}`) },
     lastTry: false,
     async enqueue() {},
   };
   try {
     const subject = { repositoryId: repo.id, pull: fixture.source };
-    await poll(workspace.timing, () => reconcile(subject, session));
+    await poll(workspace.timing, async () => {
+      const pass = await openPass(subject, session);
+      if (!pass) throw new TransientError("GitHub does not show the pull request yet");
+      // The labels are never on GitHub, where a running server could read any label as a request.
+      const pull = { ...pass.pull, labels: targets.map((name) => `backport ${name}`) };
+      return runPass({ ...pass, pull, config: configFor(workspace), problems: [] });
+    });
   } finally {
     await rm(scratchRoot, { recursive: true, force: true, maxRetries: 2 });
   }

@@ -1,4 +1,4 @@
-import type { Gap } from "../github/api.js";
+import type { FailedRead } from "../github/api.js";
 import type { Connection } from "../github/repository.js";
 
 /** Without these, fewer backports are found, so no branch can look better than it is. */
@@ -9,16 +9,19 @@ const HARMLESS = new Set<unknown>([
 
 /**
  * The bot works around a read that fails, and gives a backport the benefit of the doubt. Whoever
- * calls a branch ready must not, so each such read adds a sentence to `gaps`.
+ * calls a branch ready must not, so each such read adds a sentence to `unknowns`.
  */
-export function recordingGaps({ api, cache }: Connection, gaps: Set<string>): Connection {
-  const record = (gap: Gap): void => {
-    if (matters(gap)) gaps.add(`A read failed: ${gap.message}`);
+export function recordingFailedReads(
+  { api, cache }: Connection,
+  unknowns: Set<string>,
+): Connection {
+  const record = (failure: FailedRead): void => {
+    if (matters(failure)) unknowns.add(`A read failed: ${failure.message}`);
   };
-  return { api: api.reportingGaps(record), cache };
+  return { api: api.reportingFailedReads(record), cache };
 }
 
-function matters({ place, isNotFound }: Gap): boolean {
+function matters({ place, isNotFound }: FailedRead): boolean {
   if (place.some((part) => HARMLESS.has(part))) return false;
   // To ask for one thing and hear that there is none is an answer. A hole in a list is not.
   const isLookup = place.length > 0 && !place.some((part) => /^nodes$|^GET /.test(String(part)));

@@ -1,24 +1,36 @@
 import type { Choice } from "../../config/choices.js";
 import { matchesGlobs } from "../../config/labels.js";
 import type { Config } from "../../config/schema.js";
-import { cherryPick, type PickOptions, type PickResult } from "../../merge/cherry-pick.js";
+import {
+  type CleanPick,
+  type Conflict,
+  cherryPick,
+  type PickOptions,
+  type PickResult,
+} from "../../merge/cherry-pick.js";
 import type { Commit } from "../../merge/commit.js";
 import { LimitExceeded } from "../../merge/limits.js";
 import type { Sha } from "../../merge/objects.js";
+import type { Sibling } from "../../merge/proposals/draft.js";
 import type { Store } from "../../merge/store.js";
 import { allEnded } from "../common/best-effort.js";
 import { BACKPORT_LIMITS } from "../common/limits.js";
+import { type PlannedDraft, planDraft } from "./draft.js";
 import type { Landed } from "./landed.js";
 
+/** What a pick would give. */
 export type Plan =
-  | PickResult
-  | { kind: "already-present"; isByChoice?: true }
+  | CleanPick
+  | { kind: "conflict"; conflict: Conflict; draft(siblings?: Sibling[]): Promise<PlannedDraft> }
+  | { kind: "already-present" }
+  /** A choice of sides, or git's `-X`, leaves nothing of a change that the target does not have. */
+  | { kind: "empty" }
   | { kind: "all-skipped"; leftOut: string[] };
 
 export function pickOptionsOf(
   { skip_on_conflict: globs }: Config,
   choices?: Choice[],
-): PickOptions {
+): PickOptions & { skip(path: string): boolean } {
   return { skip: (path) => matchesGlobs(path, globs), choices };
 }
 
@@ -27,17 +39,25 @@ export function commitsOf(landed: { commits: readonly Commit[] }[]): Commit[] {
 }
 
 /** Merges locally, and writes nothing. The bot, its preview, `pick` and the library all plan here. */
-export async function planPick(
+export async function preparePick(
   store: Store,
   landed: Omit<Landed, "pull">[],
   target: Sha,
   options: PickOptions = {},
 ): Promise<Plan> {
   const pick = await pickLanded(store, landed, target, options);
-  if (pick.kind === "conflict" || pick.tree !== target || options.keepEmpty) return pick;
-  const { leftOut, chosen } = pick;
-  if (chosen) return { kind: "already-present", isByChoice: true };
-  return leftOut.length > 0 ? { kind: "all-skipped", leftOut } : { kind: "already-present" };
+  if (pick.kind === "conflict") {
+    const draft = (siblings: Sibling[] = []): Promise<PlannedDraft> =>
+      planDraft(store, commitsOf(landed), target, { ...options, siblings });
+    return { ...pick, draft };
+  }
+  if (pick.tree !== target || options.keepEmpty) return pick;
+  if (pick.chosen) return { kind: "empty" };
+  if (pick.leftOut.length > 0) return { kind: "all-skipped", leftOut: pick.leftOut };
+  const plain = options.strategyOptions?.length
+    ? await pickLanded(store, landed, target, {})
+    : pick;
+  return { kind: plain.kind === "clean" && plain.tree === target ? "already-present" : "empty" };
 }
 
 /** Picks what landed. A merge commit is kept as its separate commits where that is the same. */

@@ -1,0 +1,122 @@
+import type { BranchLog } from "../../github/branch-log.js";
+import { readCommitsOnce } from "../../github/commits.js";
+import { readFileHistories } from "../../github/file-history.js";
+import type { LogEntry } from "../../github/log.js";
+import { prefetchChanges } from "../../github/prefetch.js";
+import type { Repository } from "../../github/repository.js";
+import { essential } from "../../merge/ancillary.js";
+import { type Arrival, countFates, shareOf } from "../../merge/coverage/arrival.js";
+import type { Sha } from "../../merge/objects.js";
+import type { Row } from "../../state/status.js";
+import { allEnded } from "../common/best-effort.js";
+import { isAttempt } from "./backports.js";
+import { type Candidate, identityOf, type Names } from "./candidates.js";
+import { CORRESPONDS, type Sought } from "./change.js";
+import { MAX_HISTORIES } from "./later-versions.js";
+import { findRevert, type Identity } from "./reverts.js";
+
+/** A writer's `/backport done`. `commit` is the branch's tip at that time, once it is known. */
+export interface Acceptance {
+  id: string;
+  by: string;
+  at?: number;
+  commit?: Sha | undefined;
+}
+
+/** A change, and the branch on which it is looked for. */
+export interface Search {
+  repo: Repository;
+  sought: Sought;
+  names: Names;
+  paths: string[];
+  log: BranchLog;
+}
+
+/** A candidate whose content bears it out, or the state of the branch that a writer accepted. */
+export interface Confirmed extends Candidate {
+  /** Undefined where there are no commits to compare. */
+  arrival: Arrival | undefined;
+  /** The later commit that says that it reverts these. */
+  revert: LogEntry | undefined;
+  acceptance?: Row["acceptance"];
+}
+
+/** Newest first. An acceptance takes the place of all that came before it. */
+export async function confirm(
+  search: Search,
+  candidates: Candidate[],
+  acceptance: Acceptance | undefined,
+): Promise<Confirmed[]> {
+  const { repo, sought, paths, log } = search;
+  const commits = [...sought.commits, ...candidates.flatMap((one) => one.commits)];
+  if (candidates.length > 0) await prefetchChanges(repo, [{ commits, paths }], log.tip);
+  const compared = await allEnded(candidates.map((one) => compare(search, one)));
+  const age = (one: Candidate): number => logAfter(log, one).length;
+  const confirmed = compared.filter(isBorneOut).sort((a, b) => age(a) - age(b) || b.at - a.at);
+  const accepted = acceptance && (await readAccepted(search, acceptance, confirmed, candidates));
+  return accepted ? [...confirmed.filter((one) => age(one) < age(accepted)), accepted] : confirmed;
+}
+
+async function compare(search: Search, candidate: Candidate, named?: Identity): Promise<Confirmed> {
+  const { repo, sought, names, log } = search;
+  const identities = [named ?? candidate, { ...names, subjects: [] }];
+  const revert = findRevert(repo, logAfter(log, candidate), joined(identities));
+  const canCompare = sought.commits.length > 0 && candidate.commits.length > 0;
+  const arrival = canCompare ? await sought.arrivalIn(candidate.commits) : undefined;
+  return { ...candidate, arrival, revert };
+}
+
+/** The weaker the words, the more the content must show. A merged backport has been checked already. */
+function isBorneOut({ link, arrival, backport, commits }: Confirmed): boolean {
+  if (commits.length === 0) return false;
+  if (backport || !arrival) return link === "stated";
+  if (link === "stated") return isAttempt(arrival);
+  if (link === "copied") return countFates(arrival, "brought", "resolved") > 0;
+  return shareOf(arrival, "brought") >= CORRESPONDS;
+}
+
+/** Nobody says which commit solved the problem, so the last one to the change's files stands for it. */
+async function readAccepted(
+  search: Search,
+  { id, by, at = 0, commit }: Acceptance,
+  confirmed: Confirmed[],
+  candidates: Candidate[],
+): Promise<Confirmed | undefined> {
+  const { repo, paths, log } = search;
+  const { entries } = log;
+  const oldest = entries.slice(-1).filter(() => !commit && entries.every((one) => one.at > at));
+  const [first] = await readCommitsOnce(
+    repo,
+    oldest.map((one) => one.id),
+  );
+  const tip = commit ?? entries.find((one) => one.at <= at)?.id ?? first?.parent ?? log.tip.id;
+  const files = essential(paths.map((path) => ({ commit: tip, path }))).slice(0, MAX_HISTORIES);
+  const touched = new Set((await readFileHistories(repo, files)).map(([last]) => last?.id));
+  const last = entries.find((entry) => touched.has(entry.id));
+  const [accepted, solution] = await readCommitsOnce(repo, [tip, ...(last ? [last.id] : [])]);
+  if (!accepted) return undefined;
+
+  const candidate: Candidate = {
+    link: "stated",
+    commits: [{ ...accepted, parentTree: solution?.parentTree ?? accepted.tree }],
+    at: Date.parse(accepted.committer.date),
+    ...identityOf([accepted]),
+  };
+  const stated = candidates.filter(({ link }) => link === "stated");
+  const solutions = confirmed.length > 0 ? confirmed : [identityOf(solution ? [solution] : [])];
+  const found = await compare(search, candidate, joined([...stated, ...solutions]));
+  return { ...found, acceptance: { id, by, commit: accepted.id } };
+}
+
+function joined(identities: Identity[]): Identity {
+  return {
+    ids: identities.flatMap(({ ids }) => ids),
+    pulls: identities.flatMap(({ pulls }) => pulls),
+    subjects: identities.flatMap(({ subjects }) => subjects),
+  };
+}
+
+function logAfter({ entries }: BranchLog, { ids, at }: Candidate): LogEntry[] {
+  const index = entries.findIndex(({ id }) => ids.includes(id));
+  return index < 0 ? entries.filter((entry) => entry.at >= at) : entries.slice(0, index);
+}

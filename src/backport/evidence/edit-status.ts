@@ -1,0 +1,91 @@
+import { countFates, isKept, isSameFinding } from "../../merge/coverage/arrival.js";
+import { type Coverage, isThere } from "../../merge/coverage/coverage.js";
+import type { Edit } from "../../merge/coverage/edits.js";
+import type { Confirmed } from "./arrivals.js";
+
+/**
+ * How one edit stands on a branch.
+ * - `reworked`: it arrived, and its lines have changed since. That is no loss in itself.
+ * - `chosen`: a maintainer left it out, by a choice of sides or `skip_on_conflict`.
+ * - `excused`: a writer accepted the branch without it, or the code that it changes does not exist.
+ */
+export type EditStatus = "there" | "reworked" | "undone" | "missing" | "chosen" | "excused";
+
+/** What history and the tip's content say of a change. */
+export interface Evidence {
+  /** Newest first. */
+  confirmed: Confirmed[];
+  /** Whether the branch was once seen to have the change, though no commit names it. */
+  wasThere: boolean;
+  tip: Coverage;
+  maySkip(path: string): boolean;
+}
+
+export function statusOf(edit: Edit, evidence: Evidence): EditStatus {
+  const now = evidence.tip.get(edit);
+  if (isThere(now)) return "there";
+  const origin = originOf(edit, evidence);
+  if (origin?.revert) return "undone";
+  if (origin || evidence.wasThere) {
+    const kept = isKept(edit, now, origin?.arrival);
+    if (kept === false) return "undone";
+    const accepted = origin?.acceptance && origin.arrival?.after.get(edit)?.state;
+    if (accepted === "absent" || accepted === "marked") return "excused";
+    return kept ? "there" : "reworked";
+  }
+  const standing = evidence.confirmed.filter(({ revert }) => !revert);
+  if (now?.state === "marked") return "missing";
+  if (standing.some((one) => isLeftOutOnPurpose(edit, one, evidence))) return "chosen";
+  const hadNoPlace = standing.some(({ arrival }) => arrival?.fates.get(edit) === "inapplicable");
+  return hadNoPlace && now?.state === "inapplicable" ? "excused" : "missing";
+}
+
+/** The commits by which the branch last had an edit. */
+export function originOf(edit: Edit, { confirmed, wasThere }: Evidence): Confirmed | undefined {
+  const bringing = confirmed.filter((one) => one.acceptance || brings(one, edit));
+  const standing = bringing.find(({ revert }) => !revert);
+  if (standing || wasThere) return standing;
+  return bringing[0] ?? confirmed.find(({ arrival }) => arrival?.fates.get(edit) === "had");
+}
+
+export function brings({ link, arrival }: Confirmed, edit: Edit): boolean {
+  const fate = arrival?.fates.get(edit);
+  if (!arrival || fate === "brought" || link === "hinted") return fate === "brought";
+  // Lines that are nothing like the edit pass for it only in what is otherwise the change.
+  return (
+    fate === "resolved" || (fate === "rewritten" && countFates(arrival, "brought", "resolved") > 0)
+  );
+}
+
+/** Whether the branch shows something of a backport of this edit, whole or not. */
+export function leftATrace(edit: Edit, status: EditStatus, evidence: Evidence): boolean {
+  const now = evidence.tip.get(edit);
+  if (status === "missing") {
+    return evidence.confirmed.some(({ arrival, revert }) => {
+      const fate = arrival?.fates.get(edit);
+      const isOtherVersion = fate === "differs" || fate === "rewritten";
+      return isOtherVersion && !revert && isKept(edit, now, arrival) !== false;
+    });
+  }
+  if (status !== "there" && status !== "reworked") return false;
+  // After a revert, what the branch had before the backport is no remnant of it.
+  const { revert, arrival } = originOf(edit, evidence) ?? {};
+  const wasThereBefore =
+    arrival?.fates.get(edit) === "had" || isSameFinding(now, arrival?.before.get(edit));
+  return !(revert && wasThereBefore);
+}
+
+function isLeftOutOnPurpose(
+  edit: Edit,
+  { backport, arrival }: Confirmed,
+  { maySkip }: Evidence,
+): boolean {
+  const { hasChoices, hasLeftOut, decided } = backport?.facts ?? {};
+  const paths = [edit.file.path, edit.file.oldPath, arrival?.before.get(edit)?.path ?? ""];
+  if ((hasChoices || hasLeftOut) && paths.some((path) => decided?.includes(path) ?? true))
+    return true;
+  const conflicts = [...(arrival?.before ?? [])].some(
+    ([other, finding]) => other.file === edit.file && !finding.applies && !isThere(finding),
+  );
+  return conflicts && paths.some(maySkip);
+}

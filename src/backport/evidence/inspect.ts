@@ -1,0 +1,184 @@
+import { type BranchLog, readBranchLog } from "../../github/branch-log.js";
+import { readBranches } from "../../github/branches.js";
+import type { HistoryCommit } from "../../github/commits.js";
+import type { PullSummary } from "../../github/pull-summary.js";
+import { readSources, type Source } from "../../github/sources.js";
+import { essential } from "../../merge/ancillary.js";
+import { type Commit, subjectOf } from "../../merge/commit.js";
+import type { Sha } from "../../merge/objects.js";
+import { filesOf } from "../../merge/trees.js";
+import { backportIn } from "../../state/outcome.js";
+import type { Row } from "../../state/status.js";
+import { backportBranch } from "../pick/naming.js";
+import type { Acceptance } from "./arrivals.js";
+import { type Backport, claimantsAmong, type EvidenceContext, findBackports } from "./backports.js";
+import type { Names } from "./candidates.js";
+import { earliestArrival, soughtIn, versionsOf } from "./change.js";
+import { claimsOf, ownOpenBackports } from "./claims.js";
+import { findPresence, type Presence } from "./presence.js";
+import { findAwaitedByRevert } from "./related.js";
+import { findRevertOnBase } from "./reverts.js";
+
+/** How a change stands on one branch. */
+export interface Standing {
+  presence: Presence;
+  /** To this branch, newest first. */
+  backports: Backport[];
+  /** Where the change is a revert with nothing to undo: the open backports that would bring it. */
+  awaited: number[];
+}
+
+/** What GitHub and git say of one change and the branches where it is wanted. */
+export interface Inspection {
+  /** Of the targets, and of the backports' branches that exist. */
+  tips: Map<string, HistoryCommit>;
+  /** All that were read: the latest into each target, and those from the backports' branches. */
+  pulls: PullSummary[];
+  /** To any branch, newest first, with those that are good only for a proposal. */
+  claimants: Backport[];
+  /** The commit that reverted the source on its own base. */
+  revertedBy: Sha | undefined;
+  /** Without `asked`, the acceptance that the bot has reported stands. */
+  standingOn(target: string, asked?: { acceptance?: Acceptance | undefined }): Promise<Standing>;
+}
+
+export interface Question {
+  targets: string[];
+  /** What the bot has reported so far. */
+  rows?: Row[];
+  /** More pull requests to read in the same request. */
+  alsoRead?: number[];
+  /** A branch whose pull requests are backports of the change, whatever they say. */
+  branch?: string;
+  /** For a target that is a commit, not a branch. */
+  tip?: HistoryCommit;
+}
+
+/** A merge is recorded a moment after its commit is made. */
+const MERGE_MARGIN_MS = 60_000;
+
+/**
+ * The one answer to "does the branch have it?", for the bot, its checks, the dashboard, the commands
+ * and the library. It writes nothing, and takes one request where the change has no backport yet.
+ */
+export async function inspect(
+  context: EvidenceContext,
+  change: { pull?: Source | undefined; commits: Commit[] | Promise<Commit[]> },
+  { targets, rows = [], alsoRead = [], ...given }: Question,
+): Promise<Inspection> {
+  const { repo, store, config } = context;
+  const { pull: source } = change;
+  const { own = [], mentions = [], landing } = source ?? {};
+  const merges = landing?.mergeCommit ? [landing.mergeCommit] : [];
+  const since = earliestArrival(own, source ? merges : await change.commits);
+  const recorded = rows.flatMap(({ outcome }) => backportIn(outcome) ?? []);
+  const mentioning = claimantsAmong(context, { source, pulls: mentions, recorded });
+  const reached = mentioning.filter(({ state }) => state === "merged").map(({ base }) => base);
+  const wanted = new Map([...targets, ...reached].map((branch) => [branch, since]));
+  if (landing) wanted.set(landing.base, Date.parse(landing.mergedAt) - MERGE_MARGIN_MS);
+  const branches = new Set(given.branch ? [given.branch] : []);
+  if (source) {
+    for (const target of targets) branches.add(backportBranch(config, source.number, target));
+    // A backport keeps its branch when its target is renamed.
+    for (const { branch } of ownOpenBackports(context.bot, source)) branches.add(branch);
+  }
+  const [{ tips, logs, pulls }, commits, originals] = await Promise.all([
+    readBranches(repo, {
+      tips: [...wanted.keys(), ...branches],
+      logs: wanted,
+      pullsFrom: [...branches],
+      pullsInto: source ? targets : [],
+      pulls: [...new Set([...recorded, ...alsoRead])],
+    }),
+    change.commits,
+    readSources(
+      repo,
+      source && source.base !== repo.defaultBranch ? claimsOf(context, source) : [],
+    ),
+  ]);
+
+  const sought = soughtIn(store, commits);
+  const files = source?.paths.map((path) => ({ path })) ?? (await filesOf(store, commits));
+  const paths = files.map(({ path }) => path);
+  // Where the source is itself a backport, its original's backports carry the same change.
+  const cousins = originals
+    .filter(({ base, state }) => state === "merged" && base !== source?.base)
+    .flatMap((original) => {
+      const near = [...original.mentions, ...pulls].filter(({ base }) => targets.includes(base));
+      return claimantsAmong(context, { source: original, pulls: near, recorded: [] });
+    });
+  cousins.push(...pulls.filter(({ branch, isFromFork }) => branch === given.branch && !isFromFork));
+  const search = { source, sought, paths, recorded, tips, cousins };
+  const claimants = await findBackports(context, {
+    ...search,
+    pulls: [...mentions, ...cousins, ...pulls],
+  });
+  const logOf = async (branch: string, morePages?: number): Promise<BranchLog | undefined> => {
+    const tip = tips.get(branch) ?? given.tip;
+    const question = { since: wanted.get(branch) ?? since, first: logs.get(branch), morePages };
+    return (
+      tip &&
+      readBranchLog(repo, tip, { ...question, paths: essential(files).map(({ path }) => path) })
+    );
+  };
+  const onBase = landing && (await logOf(landing.base, 0));
+
+  return {
+    tips,
+    pulls,
+    claimants,
+    revertedBy: source && onBase && (await findRevertOnBase(repo, source, sought, onBase.entries)),
+    async standingOn(target, asked) {
+      const row = rows.find((one) => one.target === target);
+      const { acceptance: now } = asked ?? row ?? {};
+      const acceptance = now && now.id === row?.acceptance?.id ? row.acceptance : now;
+      const backports = claimants.filter(
+        ({ base, isRewritten }) => base === target && !isRewritten,
+      );
+      const merged = backports.filter((backport) => backport.merged);
+      const log =
+        target === source?.base && !targets.includes(target) ? undefined : await logOf(target);
+      const elsewhere = claimants.filter(
+        ({ base, isRewritten }) => base !== target && !isRewritten,
+      );
+      const names = namesOf(commits, source, elsewhere);
+      const presence = log
+        ? await findPresence(context, { repo, sought, names, paths, log }, merged, {
+            reported: row?.outcome,
+            acceptance,
+          })
+        : onDeletedBranch(merged, row);
+      const isVacuous = source && presence.kind === "on-branch" && !presence.commit;
+      const awaited = isVacuous
+        ? await findAwaitedByRevert(context, source, { target, known: pulls })
+        : [];
+      return { presence, backports, awaited };
+    },
+  };
+}
+
+function namesOf(commits: Commit[], source: Source | undefined, elsewhere: Backport[]): Names {
+  const { own = [] } = source ?? {};
+  // A pick of a backport is a pick of the source.
+  const chained = elsewhere.flatMap(({ merged }) =>
+    merged ? versionsOf(merged.commits, merged.landing) : [],
+  );
+  const versions = [...versionsOf(commits, source), ...chained];
+  const authors = commits.map(({ author: { email, date } }) => ({ email, at: Date.parse(date) }));
+  return {
+    versions,
+    ids: [...new Set(versions.flat())],
+    pulls: source ? [source.number] : [],
+    subjects: [...(source ? [source.title] : []), ...[...commits, ...own].map(subjectOf)],
+    authors: [...authors, ...own.map(({ author }) => author)],
+  };
+}
+
+/** A release branch is deleted at the end of its life, and the last word on it stands. */
+function onDeletedBranch([backport]: Backport[], row: Row | undefined): Presence {
+  const last = row?.outcome;
+  const at = Number.POSITIVE_INFINITY;
+  if (last?.kind === "reverted" || last?.kind === "partial") return { ...last, backport, at };
+  const commit = backport?.merged?.commits.at(-1)?.id;
+  return commit ? { kind: "on-branch", commit, backport, at } : { kind: "absent" };
+}

@@ -1,0 +1,194 @@
+import type { PullSummary } from "../../github/pull-summary.js";
+import type { Outcome } from "../../state/outcome.js";
+import type { Row } from "../../state/status.js";
+import type { Backport } from "../evidence/backports.js";
+import type { Standing } from "../evidence/inspect.js";
+import type { Request } from "../requests/requests.js";
+import type { Trigger } from "../requests/triggers.js";
+import { idOf, isIgnored, stateOf } from "./state.js";
+
+/** All that the next step for one target depends on. */
+export interface TargetFacts extends Standing {
+  source: number;
+  request: Request | undefined;
+  /** Those of the request's triggers that no pass has answered. */
+  newTriggers: Trigger[];
+  /** The row that the comment has now. */
+  reported: Row | undefined;
+  /** Since the last conflict, a sibling or a prerequisite has merged, or the search for one timed out. */
+  shouldRetryConflict: boolean;
+  /** An open backport that no longer merges, or no longer gives git's pick. `isNews` when the target has just moved. */
+  stale?: { pull: number; paths: string[]; isNews: boolean } | undefined;
+  /** The unmerged pull request of the topic branch that the source merged into. */
+  topic: PullSummary | undefined;
+  isSourceReverted: boolean;
+  /** Whether the pass that opened or rewrote the backport ended before it could report. */
+  isUnfinished: boolean;
+}
+
+/** `replaced` is the bot's own, and stays unless the pick gives a backport. */
+export type PickDecision = { kind: "pick"; request: Request; replaced?: Backport };
+
+export type Decision =
+  /** The target needs no row. */
+  | { kind: "none" }
+  /** The outcome is known, and nothing is to be done. */
+  | { kind: "report"; outcome: Outcome }
+  | { kind: "follow"; backport: Backport }
+  | { kind: "close"; backport: Backport; outcome: Outcome }
+  | PickDecision;
+
+/** The times of commits come from people's own clocks. */
+const CLOCK_MARGIN_MS = 60_000;
+
+/** The next step for one target. The first rule that applies decides. */
+export function decide(facts: TargetFacts): Decision {
+  const { request, newTriggers, reported, topic } = facts;
+  const { obstacle } = request ?? {};
+  const state = stateOf(facts, ignoredEvidence(facts), obstacle);
+  const own = ownOpenBackport(facts);
+  const shown = state && (state.backport ? follow(state.backport) : report(state.outcome));
+
+  if (obstacle?.kind === "cancelled" && own?.isUntouched && newTriggers.length > 0) {
+    return { kind: "close", backport: own, outcome: obstacle };
+  }
+  if (
+    state?.kind === "open" &&
+    request &&
+    !obstacle &&
+    own?.isUntouched &&
+    isOutdated(own, facts)
+  ) {
+    return { kind: "pick", request, replaced: own };
+  }
+  // Branches come and go, but that alone is no reason to edit the comment.
+  if (
+    reported?.outcome.kind === "no-branch" &&
+    state?.outcome.kind === "no-branch" &&
+    !isRetried(facts)
+  ) {
+    return report(reported.outcome);
+  }
+  if (shown && state.kind !== "offered" && (request || isWorthARow(facts, state.outcome)))
+    return shown;
+  if (!request) return { kind: "none" };
+  const isInsistedOn = reported?.outcome.kind === "backport" && newTriggers.some(isNamingCommand);
+  if (shown && !request.options.force && !isInsistedOn) return shown;
+  if (topic && request.triggers.every(({ kind }) => kind === "label")) {
+    const { branch, number: pull } = topic;
+    return report({ kind: "awaits-topic", branch, pull, isClosed: topic.state === "closed" });
+  }
+  if (reported && standsUntilRetried(reported.outcome) && !isRetried(facts))
+    return report(reported.outcome);
+  return { kind: "pick", request };
+}
+
+/** The bot's open backport, if it must not merge by itself any more. */
+export function mustNotAutoMerge(facts: TargetFacts): Backport | undefined {
+  const { request, isSourceReverted } = facts;
+  const isWanted =
+    request && !request.obstacle && stateOf(facts, ignoredEvidence(facts))?.kind !== "has";
+  return isWanted && !isSourceReverted ? undefined : ownOpenBackport(facts);
+}
+
+/** What the branch has or had, and backports, to ignore because a maintainer asked again afterwards. */
+export function ignoredEvidence(facts: TargetFacts): Row["overruled"] {
+  const { request, newTriggers, presence, backports, reported } = facts;
+  const earlier = reported?.overruled ?? [];
+  const isForced = newTriggers.some(({ options }) => options.force);
+  const isAskedAgain = ({ closedAt = "" }: Backport): boolean =>
+    (request?.triggers ?? []).filter(namesTarget).some((trigger) => {
+      const lead = trigger.at - Date.parse(closedAt);
+      // GitHub's times are whole seconds, so within one, a trigger that is new counts as later.
+      const isNew =
+        newTriggers.includes(trigger) && reported && reported.outcome.kind !== "retrying";
+      // The bot may have closed it for a cancel, before it heard of the trigger that followed.
+      const wasCancelled = reported?.outcome.kind === "cancelled";
+      return lead > 0 || ((lead === 0 || wasCancelled) && isNew);
+    });
+  const kept = (id: number | string, isNow: boolean): Row["overruled"] =>
+    isNow || earlier.includes(id) ? [id] : [];
+  return [
+    ...(presence.kind === "absent"
+      ? []
+      : kept(idOf(presence), isForced || isIgnored(presence, earlier) || isAskedPast(facts))),
+    ...backports.flatMap((one) => {
+      if (one.state === "closed") return kept(one.number, isAskedAgain(one));
+      return one.state === "open" && one.trust === "vouched"
+        ? kept(`open ${one.number}`, isForced)
+        : [];
+    }),
+  ];
+}
+
+/** A label brings a reverted change back. The rest of one takes a command, as it may be left out on purpose. */
+function isAskedPast(facts: TargetFacts): boolean {
+  const { presence, newTriggers, request } = facts;
+  if (presence.kind === "absent") return false;
+  if (request?.options.force && ownOpenBackport(facts)) return true;
+  const later = newTriggers.filter(({ at }) => at > presence.at - CLOCK_MARGIN_MS);
+  if (presence.kind === "reverted") return later.some(namesTarget);
+  return (
+    (presence.kind === "partial" || presence.hasChosenOmission === true) &&
+    later.some(isNamingCommand)
+  );
+}
+
+/** With no request, a row stays only for a backport. */
+function isWorthARow(facts: TargetFacts, outcome: Outcome): boolean {
+  if (outcome.kind === "reverted")
+    return outcome.pull !== undefined && facts.reported !== undefined;
+  const isOpen = ({ state, trust }: Backport): boolean =>
+    state === "open" && (trust === "own" || trust === "vouched");
+  return ("pull" in outcome && outcome.pull !== undefined) || facts.backports.some(isOpen);
+}
+
+function ownOpenBackport({ backports }: TargetFacts): Backport | undefined {
+  return backports.find(({ state, trust }) => state === "open" && trust === "own");
+}
+
+function isRetried({ newTriggers, shouldRetryConflict }: TargetFacts): boolean {
+  return newTriggers.length > 0 || shouldRetryConflict;
+}
+
+/** A bare `/backport` revives nothing that a maintainer closed or reverted on purpose. */
+function namesTarget({ kind, name, options }: Trigger): boolean {
+  return (
+    (kind === "label" || kind === "backport") && (name !== undefined || options.force === true)
+  );
+}
+
+function isNamingCommand(trigger: Trigger): boolean {
+  return trigger.kind === "backport" && namesTarget(trigger);
+}
+
+/** Whether there is a reason to pick an untouched backport of the bot's again. */
+function isOutdated({ facts: marker, isDraft, number }: Backport, facts: TargetFacts): boolean {
+  const { stale, newTriggers } = facts;
+  if (stale?.pull === number && (stale.isNews || isRetried(facts))) return true;
+  // Marking a proposal as ready approves of it.
+  if (marker?.draft && (isDraft || marker.draft.unsettled > 0)) return isRetried(facts);
+  return newTriggers.some(
+    (one) =>
+      one.options.choices && (namesTarget(one) || marker?.hasChoices || leavesOut(one.options)),
+  );
+}
+
+/** The only choice that changes a pick with no conflict. */
+export function leavesOut({ choices = [] }: Trigger["options"]): boolean {
+  return choices.some(({ side, paths }) => side === "without" && paths.length > 0);
+}
+
+/** A backport that was retargeted is not among these, since it can end by itself. */
+export function standsUntilRetried(outcome: Outcome): boolean {
+  if (outcome.kind === "refused") return outcome.reason !== "retargeted";
+  return outcome.kind === "conflict" || outcome.kind === "all-skipped";
+}
+
+function report(outcome: Outcome): Decision {
+  return { kind: "report", outcome };
+}
+
+function follow(backport: Backport): Decision {
+  return { kind: "follow", backport };
+}

@@ -1,0 +1,124 @@
+import type { Lines } from "../hunks.js";
+import { common, countsOf, without } from "./bags.js";
+import { tidy } from "./tokens.js";
+
+// Finds the part of another version of a file that stands for one edit.
+
+/** A version of a file. */
+export interface Text {
+  raw: Lines;
+  /** The same lines, with their spacing evened out. */
+  lines: Lines;
+  /** Where each line stands that the file has only once. */
+  unique: Map<string, number>;
+}
+
+/** From a line up to another, counted from 0. */
+type Range = [start: number, end: number];
+
+/** The lines that an edit replaces, and those that it puts there. */
+export interface Span {
+  before: Range;
+  after: Range;
+}
+
+export interface TextChange {
+  before: Text;
+  after: Text;
+  spans: Span[];
+}
+
+/** The lines around an edit, between the same two landmarks in all three versions. */
+export interface Place extends Span {
+  other: Range;
+}
+
+/** A line that the change leaves alone, and that each version has exactly once. */
+type Landmark = Record<keyof Place, number>;
+
+/** One of them may be a false friend, as when a function has moved. */
+const LANDMARKS_TRIED = 4;
+
+export function indexText(raw: Lines): Text {
+  const lines = raw.map(tidy);
+  const counts = countsOf(lines);
+  const entries = lines.map((line, index) => [line, index] as const);
+  return { raw, lines, unique: new Map(entries.filter(([line]) => counts.get(line) === 1)) };
+}
+
+export function findLandmarks({ before, after, spans }: TextChange, other: Text): Landmark[] {
+  const edited = new Set(spans.flatMap((span) => before.lines.slice(...span.before)));
+  return [...before.unique].flatMap(([line, index]) => {
+    const [inAfter, inOther] = [after.unique.get(line), other.unique.get(line)];
+    const isUsable = inAfter !== undefined && inOther !== undefined && !edited.has(line);
+    return isUsable && /\w/.test(line) ? { before: index, after: inAfter, other: inOther } : [];
+  });
+}
+
+/** The narrowest place that landmarks, or else the ends of the file, give. */
+export function findPlace(
+  { before, after }: TextChange,
+  span: Span,
+  other: Text,
+  landmarks: Landmark[],
+): Place {
+  const start = { before: -1, after: -1, other: -1 };
+  const end = { before: before.raw.length, after: after.raw.length, other: other.raw.length };
+  const next = landmarks.findIndex((landmark) => landmark.before >= span.before[1]);
+  const split = next < 0 ? landmarks.length : next;
+  const above = [start, ...landmarks.slice(Math.max(split - LANDMARKS_TRIED, 0), split)];
+  const below = [...landmarks.slice(split, split + LANDMARKS_TRIED), end];
+  const width = ([top, bottom]: [Landmark, Landmark]): number =>
+    bottom.before - top.before + bottom.other - top.other;
+  const [[top, bottom] = [start, end]] = above
+    .flatMap((one) => below.map((another): [Landmark, Landmark] => [one, another]))
+    .filter(([one, another]) => one.other < another.other)
+    .sort((a, b) => width(a) - width(b));
+  const between = (side: keyof Place): Range => [top[side] + 1, bottom[side]];
+  return { before: between("before"), after: between("after"), other: between("other") };
+}
+
+/** Whether the other version has one side of the edit to the letter, between the same lines. */
+export function hasVerbatim(
+  change: TextChange,
+  side: keyof Span,
+  { span, place, other }: { span: Span; place: Place; other: Text },
+): boolean {
+  const { lines } = change[side];
+  let [start, end] = span[side];
+  // A blank line or a brace is found anywhere, so it frames nothing.
+  while (start > place[side][0] && !/\w/.test(lines[start - 1] ?? "")) start--;
+  while (end < place[side][1] && !/\w/.test(lines[end] ?? "")) end++;
+  const wanted = framed(change[side], [start, end]);
+  const count = (text: Text, range: Range): number => framed(text, range).split(wanted).length;
+  return count(other, place.other) >= count(change[side], place[side]);
+}
+
+/** With the line on each side. The ends of the file count as lines. */
+function framed({ raw }: Text, [start, end]: Range): string {
+  const lines = [raw[start - 1] ?? "\0\n", ...raw.slice(start, end), raw[end] ?? "\0"];
+  return `\n${lines.join("")}`;
+}
+
+/**
+ * Takes the edit's surroundings out of the place. `own` is what the other version has beyond them,
+ * and `unmatched` is what it lacks of them.
+ */
+export function withoutSurroundings(
+  change: TextChange,
+  { span, place, other }: { span: Span; place: Place; other: Text },
+): { own: Lines; unmatched: Lines; unchanged: Lines } {
+  const around = (side: keyof Span): Lines => [
+    ...change[side].lines.slice(place[side][0], span[side][0]),
+    ...change[side].lines.slice(span[side][1], place[side][1]),
+  ];
+  // Other edits may share the place, and the version may have either side of each.
+  const [old, current] = [around("before"), around("after")];
+  const either = [...old, ...without(current, old)];
+  const there = other.lines.slice(...place.other);
+  return {
+    own: without(there, either),
+    unmatched: without(either, there),
+    unchanged: without(common(old, current), there),
+  };
+}

@@ -1,0 +1,38 @@
+import type { Lines } from "../hunks.js";
+
+/** A character past ASCII is several bytes here, and belongs to its word. */
+const WORD = /[\w\x80-\xff]+/g;
+const WORD_OR_OPERATOR = /[\w\x80-\xff]+|[-+*/%<>=!&|^~?]+/g;
+const ANY_TOKEN = /[\w\x80-\xff]+|\S/g;
+const LOGIC = /^(?:[<>]=?|[=!]==?|&&|\|\||!|[-+]|and|or|not|true|false)$/i;
+/** `#include` and `*pointer` are code, so those two need a space after them. */
+const COMMENT =
+  /^(?:\/\/(?!go:)|\/\*.*(?<!\*\/.+)$|\*\/$|(?:#+|\*)(?: (?!(?:if|else|endif|define|include))|$))/;
+
+const CLOSING_COMMENT = / (?:#|\/\/) .*/;
+
+/** Ways to take lines apart, from the most telling. The last notices a change of order. */
+export const TOKENIZERS: ((lines: Lines) => string[])[] = [
+  (lines) =>
+    lines.flatMap((line) => line.replace(CLOSING_COMMENT, "").match(WORD_OR_OPERATOR) ?? []),
+  (lines) => lines.join(" ").match(ANY_TOKEN) ?? [],
+  (lines) => wordsOf(lines).map((word, index, words) => `${words[index - 1]} ${word}`),
+];
+
+export function wordsOf(lines: Lines): string[] {
+  return lines.join(" ").match(WORD) ?? [];
+}
+
+/** Names differ between branches. A comparison or a negation that differs is another fix. */
+export function isLogic(token: string): boolean {
+  return LOGIC.test(token);
+}
+
+export function isCode(line: string): boolean {
+  return line !== "" && !COMMENT.test(line);
+}
+
+/** So that indentation, alignment and line ends do not tell two lines apart. */
+export function tidy(line: string): string {
+  return line.replace(/[ \t\r\n]+/g, " ").replace(/^ | $/g, "");
+}
