@@ -126,7 +126,8 @@ export function eventOf({ name, payload }: Delivery): PullEvent {
   }
   const { action, label, changes: edit, pull_request: pull } = pullEvent.parse(payload);
   const at = pull.updated_at;
-  if (label) return { kind: "label", at, name: label.name, isAdded: action === "labeled" };
+  const open = pull.state === "open" && { state: pull.state };
+  if (label) return { kind: "label", at, name: label.name, isAdded: action === "labeled", ...open };
   if (action === "closed" && pull.merged) return { kind: "merge" };
   const body = pull.body ?? "";
   const isAskedAnew =

@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import { reportFailure } from "../backport/comment/last-resort.js";
 import type { Session } from "../backport/common/pass.js";
-import type { News, reconcile } from "../backport/reconcile.js";
+import type { reconcile } from "../backport/reconcile.js";
 import type { Signer } from "../config/signing-key.js";
 import { refreshWhenDue } from "../dashboard/schedule.js";
 import { messageOf } from "../github/classify.js";
@@ -75,7 +75,7 @@ export function jobHandler(parts: Parts): Handler {
     const session = await sessionFor(run, log, [...events.values()]);
     const outcomes = await parts
       .reconcile({ repositoryId, pull }, session)
-      .then(labelsOf, async (error: unknown) => {
+      .catch(async (error: unknown) => {
         if (session.lastTry && !callsForWaiting(error)) await reportFailure(session, pull, error);
         throw error;
       })
@@ -120,12 +120,6 @@ export function jobHandler(parts: Parts): Handler {
     metrics.countPass(run.job, fate, Date.now() - startedAt);
     return fate;
   };
-}
-
-/** For the log and the metrics. */
-function labelsOf(news: News): string[] {
-  if (news === "invalid-config") return [news];
-  return news.map((outcome) => (outcome.kind === "backport" ? outcome.state : outcome.kind));
 }
 
 function logFailure(log: Logger, fate: JobFate, error: unknown): void {

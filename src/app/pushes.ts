@@ -37,12 +37,12 @@ export async function jobsForPush(
     ...removed,
   ]);
   const isListed = !created && !forced && changed.length > 0 && commits.length < MAX_COMMITS;
+  const isRevert = forced || commits.some(({ message }) => /^(?:this )?revert/im.test(message));
   const watchers = await watchersOf(records, {
     branch,
     paths: isListed ? changed : undefined,
     pulls: [],
-    hasMoved: true,
-    isRevert: forced || commits.some(({ message }) => /^(?:this )?revert/im.test(message)),
+    move: { before, after, isRevert },
   });
   const waiting = created ? await everyWatcherOf(records, newBranchKey(branch)) : [];
   return [...new Set([...waiting, ...watchers])].map((pull) => [

@@ -1,6 +1,5 @@
 import { SlowPatternError } from "../config/labels.js";
 import { noteForDashboard } from "../state/dashboard-news.js";
-import type { Outcome } from "../state/outcome.js";
 import { disableAutoMergeAfterRevert } from "./act/after-revert.js";
 import { reportBrokenConfig } from "./broken-config.js";
 import { checkDraft } from "./checks/draft.js";
@@ -17,24 +16,21 @@ import { ownOpenBackports } from "./evidence/claims.js";
 import { readWanted } from "./requests/read.js";
 import { reconcileTargets } from "./targets.js";
 
-/** The outcomes that are new, or the reason why there are none. */
-export type News = Outcome[] | "invalid-config";
-
 /**
  * Compares what is wanted of a pull request with what exists on GitHub, and does what is missing.
- * It is safe to run at any time and to stop at any point.
+ * It is safe to run at any time and to stop at any point. Gives the kinds of the new outcomes.
  */
 export async function reconcile(
   subject: { repositoryId: string; pull: number },
   session: Session,
-): Promise<News> {
+): Promise<string[]> {
   const pass = await openPass(subject, session);
   if (!pass) awaitApi(session);
   return pass ? runPass(pass) : [];
 }
 
-export async function runPass(pass: Pass): Promise<News> {
-  let answer: Reading & { news: News } = { news: "invalid-config" };
+export async function runPass(pass: Pass): Promise<string[]> {
+  let answer: Reading & { news: string[] } = { news: ["invalid-config"] };
   try {
     await checkDraft(pass);
     const reverted = await readJustReverted(pass);
@@ -53,7 +49,7 @@ export async function runPass(pass: Pass): Promise<News> {
   return answer.news;
 }
 
-async function answerRequests(pass: Pass): Promise<Reading & { news: News }> {
+async function answerRequests(pass: Pass): Promise<Reading & { news: string[] }> {
   const { pull, bot } = pass;
   const before = readStatus(bot, pull.comments);
   const wanted = await readWanted(pass, before.status);
@@ -76,5 +72,9 @@ async function answerRequests(pass: Pass): Promise<Reading & { news: News }> {
       ? await reconcileTargets(pass, pull.landing, wanted, before.status)
       : { rows: [], excerpts: [], failures: [], revertedBy: undefined };
   const news = await publishReport(pass, report, wanted, before);
-  return { ...report, missing, news: news.map(({ outcome }) => outcome) };
+  return {
+    ...report,
+    missing,
+    news: news.map(({ outcome }) => (outcome.kind === "backport" ? outcome.state : outcome.kind)),
+  };
 }

@@ -99,7 +99,8 @@ async function reconcileTarget(
   const drawnOn = [...new Set([...target.drawnOn, ...(result.drawnOn ?? [])])];
   const row = outcome && rowOf(facts, { target: name, outcome, drawnOn }, closed);
   if (excerpt) excerpts.push({ target: name, files: excerpt });
-  await watchRow(pass, name, row, facts.presence.kind === "absent" ? [] : facts.presence.paths);
+  const paths = facts.presence.kind === "absent" ? [] : facts.presence.paths;
+  await watchRow(pass, name, row, { paths, tip: source.inspection.tips.get(name)?.id });
   return row;
 }
 

@@ -1,7 +1,7 @@
 import type { Commit } from "../merge/commit.js";
 import { ancestorsOf, isUtf8Path, joinPath } from "../merge/names.js";
 import type { Sha } from "../merge/objects.js";
-import { TransientError } from "./errors.js";
+import { Rejection, TransientError } from "./errors.js";
 import { queryObjects } from "./object-queries.js";
 import type { Repository } from "./repository.js";
 
@@ -68,6 +68,6 @@ async function tryToRead(repo: Repository, expressions: string[]): Promise<void>
     await queryObjects(repo, "expression", expressions.slice(0, MAX_OBJECTS));
   } catch (error) {
     // The merge then reads what it needs by itself, in smaller batches.
-    if (!(error instanceof TransientError)) throw error;
+    if (!(error instanceof TransientError || error instanceof Rejection)) throw error;
   }
 }

@@ -39,7 +39,13 @@ const pullEvent = z.discriminatedUnion("kind", [
     description: z.string().optional(),
   }),
   z.object({ kind: z.literal("merge") }),
-  z.object({ kind: z.literal("label"), at, name: z.string(), isAdded: z.boolean() }),
+  z.object({
+    kind: z.literal("label"),
+    at,
+    name: z.string(),
+    isAdded: z.boolean(),
+    state: z.literal("open").optional(),
+  }),
   z.object({
     kind: z.literal("comment"),
     at,
@@ -122,6 +128,11 @@ export class RepositoryRecords {
   /** By the number of the pull request that watches. */
   watches(branch: string): Records<Watch> {
     return this.#topic("watches", branch, watch);
+  }
+
+  /** Under `tip`: how far the branch's watchers have been told of its moves. */
+  heardTips(branch: string): Records<string> {
+    return this.#topic("heard", branch, z.string());
   }
 
   /** Under keys of their own, so that a refresh removes only those that it has read. */

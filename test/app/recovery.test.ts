@@ -112,6 +112,6 @@ it("runs at the start, for the webhooks that found the bot down", async () => {
   await eventually(() => expect([...pulls]).toEqual([number]));
 
   await server.recover();
-  const failures = sandbox.webhooks.deliveries.length;
+  const failures = sandbox.webhooks.deliveries.filter(({ name }) => name !== "push").length;
   expect(await server.metrics()).toContain(`backporter_recovered_total ${failures}\n`);
 });

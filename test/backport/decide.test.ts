@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { decide, mustNotAutoMerge, overruledIn } from "../../src/backport/rules/decide.js";
+import { decide, ignoredEvidence, mustNotAutoMerge } from "../../src/backport/rules/decide.js";
 
 const NOON = Date.parse("2026-01-01T12:00:00Z");
 const HOUR = 3_600_000;
@@ -16,9 +16,9 @@ const standing = (...triggers) => ({
   request: { target: "v1", triggers, options: triggers.at(-1)?.options ?? OPTIONS },
 });
 const asked = (...triggers) => ({ ...standing(...triggers), newTriggers: triggers.slice(-1) });
-const withVerdict = (facts, verdict) => ({ ...facts, request: { ...facts.request, verdict } });
+const withObstacle = (facts, obstacle) => ({ ...facts, request: { ...facts.request, obstacle } });
 const CANCELLED = { kind: "cancelled", by: "maintainer" };
-const cancelled = withVerdict(asked(cancel), CANCELLED);
+const cancelled = withObstacle(asked(cancel), CANCELLED);
 const unrequested = { request: undefined };
 
 const backport = (trust, state, more = {}) => ({
@@ -35,7 +35,7 @@ const merged = backport("own", "merged");
 const closed = backport("own", "closed");
 const third = (trust, state = "open") => backport(trust, state, { number: 3 });
 
-const there = { presence: { kind: "on-branch", commit: "c" } };
+const there = { presence: { kind: "on-branch", commit: "c", at: NOON } };
 const thereBy = (one) => ({ presence: { ...there.presence, backport: one }, backports: [one] });
 const reverted = { presence: { kind: "reverted", commit: "c", at: NOON } };
 const revertedAfter = (one) => ({
@@ -45,9 +45,12 @@ const revertedAfter = (one) => ({
 const said = (kind, overruled = []) => ({
   reported: { outcome: { kind }, triggers: [], overruled },
 });
-const saidWithout = (path) => ({
-  reported: { ...said("already-present").reported, leftOut: [path] },
+const thereWithout = (hasChosenOmission) => ({
+  presence: { ...there.presence, hasChosenOmission },
 });
+const inPart = {
+  presence: { kind: "partial", commit: "c", at: NOON, missing: [{ path: "a.c", line: 3 }] },
+};
 const wasEmpty = { presence: { kind: "on-branch" } };
 const bareChoice = (side, ...paths) => ({
   ...bare,
@@ -60,6 +63,7 @@ function factsOf(parts) {
     newTriggers: [],
     presence: { kind: "absent" },
     backports: [],
+    awaited: [],
     ...standing(label),
   };
   return Object.assign(usual, ...parts);
@@ -77,20 +81,20 @@ const RULES = {
     ["is picked", [asked(label)], "pick"],
     ["is picked when its comment is gone", [], "pick"],
     ["that is gone leaves no row", [unrequested, said("conflict")], "none"],
-    ["that is ruled out says so", [withVerdict(asked(label), { kind: "refused" })], "refused"],
+    ["that is ruled out says so", [withObstacle(asked(label), { kind: "refused" })], "refused"],
     [
       "from before the App does nothing",
-      [withVerdict(standing(), { kind: "predates-app" })],
+      [withObstacle(standing(), { kind: "predates-app" })],
       "predates-app",
     ],
     [
       "that is ruled out anew says so",
-      [withVerdict(standing(label), { kind: "gated" }), said("no-branch")],
+      [withObstacle(standing(label), { kind: "gated" }), said("no-branch")],
       "gated",
     ],
     [
       "whose branch is gone says so",
-      [withVerdict(standing(label), { kind: "no-branch" }), said("conflict")],
+      [withObstacle(standing(label), { kind: "no-branch" }), said("conflict")],
       "no-branch",
     ],
   ],
@@ -119,20 +123,47 @@ const RULES = {
       "already-present",
     ],
     ["is picked with a bare --force", [asked({ ...force, name: undefined }), there], "pick"],
+    ["is done for a command", [asked(command), thereWithout(false)], "already-present"],
+    ["less what was chosen is picked for a command", [asked(command), thereWithout(true)], "pick"],
     [
-      "is done for a command",
-      [asked(command), there, saidWithout("CHANGELOG.md")],
+      "less what was chosen stays for a bare command",
+      [asked(bare), thereWithout(true)],
       "already-present",
     ],
-    ["in part is picked for a command", [asked(command), there, saidWithout("app.c")], "pick"],
     [
-      "in part stays for a bare command",
-      [asked(bare), there, saidWithout("app.c")],
+      "less what was chosen stays for a label",
+      [asked(label), thereWithout(true)],
       "already-present",
     ],
-    ["in part stays for a label", [asked(label), there, saidWithout("app.c")], "already-present"],
+    [
+      "that reverts nothing yet waits for the backport that would bring it",
+      [wasEmpty, { awaited: [2] }],
+      "awaits-reverted",
+    ],
     ["by an empty pick alone stays for a label", [asked(label), wasEmpty], "already-present"],
-    ["by an empty pick alone is tried for a command", [asked(command), wasEmpty], "pick"],
+    ["by an empty pick alone stays for a command", [asked(command), wasEmpty], "already-present"],
+  ],
+  "a change that is on the branch in part": [
+    [
+      "is not done, and not picked for a label",
+      [asked({ ...label, at: NOON + HOUR }), inPart],
+      "partial",
+    ],
+    ["stays for a bare command", [asked(label, bare), inPart], "partial"],
+    [
+      "stays for a command from before it came",
+      [asked({ ...command, at: NOON - HOUR }), inPart],
+      "partial",
+    ],
+    ["is picked when a command names the target", [asked(label, command), inPart], "pick"],
+    ["keeps the conflict that this met", [inPart, said("conflict", ["partial c"])], "conflict"],
+    [
+      "keeps the conflict that version 2 met",
+      [inPart, said("conflict", ["on-branch c"])],
+      "conflict",
+    ],
+    ["follows the backport of the rest", [inPart, has(own)], "follow #2"],
+    ["is called cancelled after a cancel", [cancelled, inPart], "cancelled"],
   ],
   "a change that was reverted on the branch": [
     ["is not done, and not picked for the old label", [reverted], "reverted"],
@@ -167,7 +198,7 @@ const RULES = {
     ["is picked with a bare --force", [asked({ ...force, name: undefined }), reverted], "pick"],
     [
       "is not picked for a command from before the revert",
-      [asked({ ...command, at: NOON - HOUR }), reverted, saidWithout("app.c")],
+      [asked({ ...command, at: NOON - HOUR }), reverted],
       "reverted",
     ],
   ],
@@ -248,7 +279,7 @@ const RULES = {
     ["leaves a person's own", [cancelled, has(third("vouched"))], "follow #3"],
     [
       "leaves one that was reopened since",
-      [withVerdict(standing(cancel), CANCELLED), has(own)],
+      [withObstacle(standing(cancel), CANCELLED), has(own)],
       "follow #2",
     ],
     ["does not undo a merge", [cancelled, thereBy(merged)], "follow #2"],
@@ -262,7 +293,11 @@ const RULES = {
     ["stands if it is a conflict", [said("conflict")], "conflict"],
     ["stands if it is a refusal", [said("refused")], "refused"],
     ["is tried again for a new trigger", [asked(label, bare), said("conflict")], "pick"],
-    ["is tried again when help has merged", [said("conflict"), { hasNewHelp: true }], "pick"],
+    [
+      "is tried again when help has merged",
+      [said("conflict"), { shouldRetryConflict: true }],
+      "pick",
+    ],
     ["is checked anew if it was an empty pick", [said("already-present")], "pick"],
     ["is tried again after a passing failure", [said("retrying")], "pick"],
     [
@@ -290,7 +325,7 @@ const RULES = {
     ],
     [
       "that is stale stays while the request is ruled out",
-      [withVerdict(standing(label), { kind: "gated" }), has(own), stale(true)],
+      [withObstacle(standing(label), { kind: "gated" }), has(own), stale(true)],
       "follow #2",
     ],
     [
@@ -313,7 +348,7 @@ const RULES = {
   "a draft": [
     ["stays as it is", [has(draft)], "follow #2"],
     ["is replaced for a new trigger", [asked(command), has(draft)], "pick anew"],
-    ["is replaced when help has merged", [has(draft), { hasNewHelp: true }], "pick anew"],
+    ["is replaced when help has merged", [has(draft), { shouldRetryConflict: true }], "pick anew"],
     [
       "is not replaced once a person has pushed",
       [asked(command), has({ ...draft, isUntouched: false })],
@@ -353,20 +388,22 @@ test.each([
 });
 
 test("what was asked past is remembered only for as long as it is there", () => {
-  expect(overruledIn(factsOf([asked(command), reverted, has(closed)]))).toEqual(["reverted c", 2]);
-  expect(overruledIn(factsOf([asked(force), wasEmpty]))).toEqual([]);
-  expect(overruledIn(factsOf([has(own), said("backport", ["reverted c", 2])]))).toEqual([]);
+  expect(ignoredEvidence(factsOf([asked(command), reverted, has(closed)]))).toEqual([
+    "reverted c",
+    2,
+  ]);
+  expect(ignoredEvidence(factsOf([has(own), said("backport", ["reverted c", 2])]))).toEqual([]);
 });
 
 test("a cancel asks past nothing, and --force past no merged backport", () => {
-  expect(overruledIn(factsOf([cancelled, reverted, has(closed)]))).toEqual([]);
-  expect(overruledIn(factsOf([asked(force), has(third("vouched", "merged"))]))).toEqual([]);
+  expect(ignoredEvidence(factsOf([cancelled, reverted, has(closed)]))).toEqual([]);
+  expect(ignoredEvidence(factsOf([asked(force), has(third("vouched", "merged"))]))).toEqual([]);
 });
 
 test("a missing branch's suggestion changes only when someone asks again", () => {
   const [old, fresh] = ["v1.0", "v1.1"].map((nearest) => ({ kind: "no-branch", nearest }));
   const reported = { outcome: old, triggers: [], overruled: [] };
   const outcomeFor = (request) =>
-    decide(factsOf([withVerdict(request, fresh), { reported }])).outcome;
+    decide(factsOf([withObstacle(request, fresh), { reported }])).outcome;
   expect([outcomeFor(standing(label)), outcomeFor(asked(command))]).toEqual([old, fresh]);
 });

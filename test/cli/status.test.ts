@@ -96,7 +96,7 @@ it("believes one bot's markers, and says when it cannot read one", async () => {
   expect((await status(repo)).rows).toEqual(["unanswered v1 #1", "unanswered v1 #2"]);
 
   plant(first, BOT, marker("already-present"));
-  plant(second, BOT, marker("already-present").replace(":v2 ", ":v99 "));
+  plant(second, BOT, marker("already-present").replace(`:v${STATUS_MARKER.version} `, ":v99 "));
   plant(second, "echo[bot]", marker("already-present"));
   expect(await status(repo)).toMatchObject({ code: 2, error: expect.stringContaining("--app") });
   expect(await status(repo, "--app", "Backporter[bot]")).toMatchObject({

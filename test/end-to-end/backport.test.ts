@@ -182,7 +182,7 @@ describe("events", () => {
     const { repo, land } = await bot.project({ branches: ["v1", "v2"] });
     await repo.commit({ branch: "v2", files: { "app.txt": lines({ 10: "other" }) } });
     const pull = await land(FIX, { labels: ["backport v1", "backport v2", "backport v3"] });
-    await repo.commit({ branch: "v2", files: { "app.txt": lines() } });
+    await bot.unheard(() => repo.commit({ branch: "v2", files: { "app.txt": lines() } }));
     await repo.setBranch("v4", "main");
     bot.sandbox.requests.clear();
     pull.label("bug");

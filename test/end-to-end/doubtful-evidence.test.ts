@@ -61,7 +61,7 @@ describe("the branch does not have the fix", () => {
     await repo.commit({ branch: "v1", files: inserted });
     const pull = await land(inserted);
     await mergeInto(repo, "v1", app({ 11: "tidied" }));
-    expect(rowOf(pull, "v1")).toContain("Conflict");
+    expect(rowOf(pull, "v1")).toContain("does not have the change now");
   });
 
   test("where a pick with -x took only a small part", async () => {
@@ -69,7 +69,7 @@ describe("the branch does not have the fix", () => {
     const pull = await land({ ...FIX, one: "1\n", two: "2\n" }, { labels: [] });
     await repo.commit({ branch: "v1", files: { one: "1\n" }, message: picked(pull.mergeCommit) });
     await after(pull.label("backport v1"));
-    expect(backports()).toHaveLength(1);
+    expect([rowOf(pull, "v1"), backports()]).toEqual([expect.stringContaining("Only a part"), []]);
   });
 
   test("where a merge took in the commit and kept the branch's own file", async () => {

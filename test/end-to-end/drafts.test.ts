@@ -243,7 +243,7 @@ describe("skip_on_conflict", () => {
       { target, change: { "docs/CHANGELOG.md": "fixed\n" } },
       options,
     );
-    expect(rowOf(pull, "v1")).toContain("Nothing is left");
+    expect(rowOf(pull, "v1")).toContain("Nothing was backported");
   });
 });
 

@@ -204,9 +204,10 @@ describe("release 407d194", () => {
 
     const backports = repo.pulls.filter(({ author }) => author === BOT);
     expect(backports.map(({ number }) => number)).toEqual([3, 9, 11, 12]);
-    expect(Object.values(pulls).map((pull) => botComments(pull).length)).toEqual([
-      1, 1, 1, 1, 1, 1,
-    ]);
+    // The one that turned out to be partial has a notice too.
+    for (const pull of Object.values(pulls)) {
+      expect(botComments(pull)).toHaveLength(pull === pulls.halved ? 2 : 1);
+    }
     expect(repo.issues).toHaveLength(1);
   });
 });

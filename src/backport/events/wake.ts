@@ -50,11 +50,9 @@ export async function wakeAffected(pass: Pass, reverted: Source[]): Promise<void
   if (hasMerged || events.some(({ kind }) => kind === "pull" || kind === "unknown")) {
     const sources = claimsOf(pass, pull);
     if (sources.length > 0) await watchAsBackport(pass, pull, pull.state === "open");
-    const news = {
-      ...newsOf(pull, pull.base, sources),
-      hasMoved: hasMerged,
-      isRevert: reverted.length > 0,
-    };
+    const { id: after, parent: before } = pull.landing?.mergeCommit ?? {};
+    const move = hasMerged ? { before, after, isRevert: reverted.length > 0 } : undefined;
+    const news = { ...newsOf(pull, pull.base, sources), move };
     // A backport that was opened ahead of its source can be reviewed only now.
     const early = pull.mentions.filter(
       (one) => hasMerged && one.state === "open" && claimsOf(pass, one).includes(pull.number),
@@ -75,12 +73,8 @@ export async function wakeAffected(pass: Pass, reverted: Source[]): Promise<void
   const move = pull.state === "open" && moveOf(events, pull.base);
   // Two open pull requests can claim each other, so only merged ones are told.
   const claimed = move ? await readSources(repo, claimsOf(pass, pull)) : [];
-  if (move)
-    await wake(
-      pass,
-      claimed.flatMap(({ number, landing }) => (landing ? number : [])),
-      move,
-    );
+  const merged = claimed.flatMap(({ number, landing }) => (landing ? number : []));
+  if (move) await wake(pass, merged, move);
 }
 
 function hasJustMerged({ pull, events }: Pass): boolean {
@@ -90,8 +84,7 @@ function hasJustMerged({ pull, events }: Pass): boolean {
 }
 
 function newsOf(pull: Source, branch: string, others: number[]): News {
-  const pulls = [pull.number, ...others];
-  return { branch, pulls, paths: listedPaths(pull), hasMoved: false, isRevert: false };
+  return { branch, pulls: [pull.number, ...others], paths: listedPaths(pull) };
 }
 
 async function wake(pass: Pass, pulls: number[], event: PullEvent): Promise<void> {

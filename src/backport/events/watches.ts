@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { spellingKey } from "../../config/branch-spelling.js";
 import { essential } from "../../merge/ancillary.js";
+import type { Sha } from "../../merge/objects.js";
 import { causeOf, type Outcome } from "../../state/outcome.js";
 import type { RepositoryRecords, Watch } from "../../state/records.js";
 import { progressOf, type Row } from "../../state/status.js";
@@ -27,10 +28,12 @@ export function watch(pass: Pass, branch: string, interest: Watch | undefined): 
 export async function watchRow(
   pass: Pass,
   target: string,
-  row?: Row,
-  paths?: string[],
+  row: Row | undefined,
+  { paths, tip }: { paths: string[] | undefined; tip: Sha | undefined },
 ): Promise<void> {
   await watch(pass, target, row && interestOf(row.outcome, pass.pull.paths, paths));
+  const heard = pass.records.heardTips(target);
+  if (row && (await heard.read()).size === 0) await heard.write([["tip", tip]]);
   // A backport that is not the bot's can lose the words by which it would wake its source.
   const shown = row?.outcome.kind === "backport" && row.outcome.byHand ? [row.outcome] : [];
   for (const backport of [...shown, ...(row?.others ?? [])]) {
@@ -105,8 +108,7 @@ export interface News {
   paths: string[] | undefined;
   /** The pull request that it happened to, and those that it is a backport of. */
   pulls: number[];
-  hasMoved: boolean;
-  isRevert: boolean;
+  move?: { before: Sha | undefined; after: Sha | undefined; isRevert: boolean } | undefined;
 }
 
 export function listedPaths({ paths }: { paths: string[] }): News["paths"] {
@@ -115,9 +117,10 @@ export function listedPaths({ paths }: { paths: string[] }): News["paths"] {
 
 /** Newest first. It takes no request to GitHub. */
 export async function watchersOf(records: RepositoryRecords, news: News): Promise<number[]> {
-  const { branch, paths, hasMoved, isRevert } = news;
-  const topic = records.watches(branch);
+  const { branch, paths, move } = news;
+  const [topic, heard] = [records.watches(branch), records.heardTips(branch)];
   const watches = [...(await topic.read())].sort(([a], [b]) => Number(b) - Number(a));
+  if (watches.length === 0) return [];
   const changed = paths && new Set([...paths, ...namesOf(paths)]);
   const touched = watches.filter(
     ([, { files, pulls = [] }]) =>
@@ -126,11 +129,17 @@ export async function watchersOf(records: RepositoryRecords, news: News): Promis
       files.some((file) => changed.has(file)) ||
       pulls.some((pull) => news.pulls.includes(pull)),
   );
-  const waiting = touched.filter(([, one]) => !one.isDone && !one.isOpen).slice(0, MAX_WOKEN);
-  const open = touched.filter(([, one]) => hasMoved && one.isOpen).slice(0, MAX_RECHECKS_OF_OPEN);
+  // A push that the bot did not hear of may have changed any file.
+  const last = (await heard.read()).get("tip");
+  const hasMissed = move && last !== move.before && last !== move.after;
+  const waiting = (hasMissed ? watches : touched)
+    .filter(([, one]) => !one.isDone && !one.isOpen)
+    .slice(0, MAX_WOKEN);
+  const open = touched.filter(([, one]) => move && one.isOpen).slice(0, MAX_RECHECKS_OF_OPEN);
   const done = touched
-    .filter(([, one]) => hasMoved && one.isDone)
-    .slice(0, isRevert ? MAX_WOKEN : MAX_RECHECKED);
+    .filter(([, one]) => move && one.isDone)
+    .slice(0, move?.isRevert ? MAX_WOKEN : MAX_RECHECKED);
+  if (move) await heard.write([["tip", move.after]]);
   const oldest = watches.filter(([, { isDone }]) => isDone).slice(MAX_DONE_WATCHES);
   await topic.write(oldest.map(([number]) => [number, undefined]));
   return [...waiting, ...done, ...open].map(([number]) => Number(number));

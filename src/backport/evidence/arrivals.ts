@@ -1,5 +1,5 @@
 import type { BranchLog } from "../../github/branch-log.js";
-import { readCommitsOnce } from "../../github/commits.js";
+import { isAncestor, readCommitsOnce } from "../../github/commits.js";
 import { readFileHistories } from "../../github/file-history.js";
 import type { LogEntry } from "../../github/log.js";
 import { prefetchChanges } from "../../github/prefetch.js";
@@ -52,7 +52,18 @@ export async function confirm(
   if (candidates.length > 0) await prefetchChanges(repo, [{ commits, paths }], log.tip);
   const compared = await allEnded(candidates.map((one) => compare(search, one)));
   const age = (one: Candidate): number => logAfter(log, one).length;
-  const confirmed = compared.filter(isBorneOut).sort((a, b) => age(a) - age(b) || b.at - a.at);
+  const borneOut = compared.filter(isBorneOut);
+  const [first] = sought.commits;
+  // A change that undoes something brings back lines that an ancestor of its own once brought.
+  const areEarlier = await allEnded(
+    borneOut.map(
+      async ({ link, ids: [id] }) =>
+        link === "hinted" && id && first && isAncestor(repo, id, first.id),
+    ),
+  );
+  const confirmed = borneOut
+    .filter((_, index) => !areEarlier[index])
+    .sort((a, b) => age(a) - age(b) || b.at - a.at);
   const accepted = acceptance && (await readAccepted(search, acceptance, confirmed, candidates));
   return accepted ? [...confirmed.filter((one) => age(one) < age(accepted)), accepted] : confirmed;
 }
@@ -71,6 +82,12 @@ function isBorneOut({ link, arrival, backport, commits }: Confirmed): boolean {
   if (commits.length === 0) return false;
   if (backport || !arrival) return link === "stated";
   if (link === "stated") return isAttempt(arrival);
+  // Two commits can delete or move the same file by chance, so that counts only if it is all.
+  const bringsLines = [...arrival.fates].some(
+    ([{ kind }, fate]) =>
+      ["lines", "content"].includes(kind) && ["brought", "resolved"].includes(fate),
+  );
+  if (!bringsLines) return shareOf(arrival, "brought") === 1;
   if (link === "copied") return countFates(arrival, "brought", "resolved") > 0;
   return shareOf(arrival, "brought") >= CORRESPONDS;
 }

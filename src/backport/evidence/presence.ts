@@ -21,7 +21,7 @@ import {
   statusOf,
 } from "./edit-status.js";
 import { findLostBeforeRework } from "./later-versions.js";
-import { findRevertByContent } from "./reverts.js";
+import { findRevert, findRevertByContent } from "./reverts.js";
 
 /** Whether a branch has a change. `commit` brought it, and `at` is the time of the latest news. */
 export type Presence =
@@ -63,7 +63,11 @@ export async function findPresence(
   const listed = listCandidates(repo, names, merged, log);
   const isStated = merged.length > 0 || listed.some(({ link }) => link === "stated");
   const older = isStated ? [] : await findInOlderHistory(repo, sought.commits, log);
-  const isNamed = isStated || older.length > 0 || wasThere || acceptance !== undefined;
+  const ids = listed.flatMap(({ entries }) => entries.map(({ id }) => id));
+  const hasRevert = findRevert(repo, log.entries, { ids, pulls: [], subjects: [] });
+  const wasReported =
+    reported && ["already-present", "partial", "reverted"].includes(reported.kind);
+  const isNamed = isStated || older.length > 0 || hasRevert || wasReported || acceptance;
   // Most requests are for a branch that plainly lacks the change, and need no further read.
   if (!isNamed && (listed.length === 0 || (await orNothing(lacksAll(context, search))) !== false))
     return (await orNothing(findByContent(context, search))) ?? ABSENT;
@@ -91,11 +95,13 @@ function isByContentAlone(outcome: Outcome): boolean {
   return (outcome.kind === "already-present" || outcome.kind === "partial") && !outcome.commit;
 }
 
-/** Whether each essential edit could be made on the tip just as it was written. */
+/** Whether each essential edit could be made on the tip just as it was written. A removal is not looked into. */
 async function lacksAll({ store }: EvidenceContext, search: Search): Promise<boolean> {
   if ((await untouchedFiles(store, search)).every(Boolean)) return true;
-  const findings = await coverage(store, await search.sought.edits(), search.log.tip.tree);
-  return [...findings].every(([edit, { applies }]) => applies || !edit.isEssential);
+  const edits = (await search.sought.edits()).filter(({ isEssential }) => isEssential);
+  if (edits.some(({ kind }) => kind === "removal")) return false;
+  const findings = await coverage(store, edits, search.log.tip.tree);
+  return [...findings.values()].every(({ applies }) => applies);
 }
 
 /** For each essential file, whether the tip has it just as it was before the change. */
@@ -196,11 +202,21 @@ async function judge(
   const isPartial =
     missing.some((one) => one.hasMarkers) ||
     [...statuses].some(([edit, status]) => edit.isEssential && leftATrace(edit, status, evidence));
+  // A commit that is named after one of a pull request's several does not stand for the others.
+  const isWhole =
+    confirmed.some(({ link }) => link === "stated") ||
+    search.names.versions.every(({ length }) => length < 2);
+  if (isPartial && !isWhole && having("undone").length === 0) return ABSENT;
   if (isPartial) return { ...seenIn(search, newest), ...details, kind: "partial", missing };
   const neverArrived = !newest?.backport && blocking.every((edit) => lost.get(edit) === "bypassed");
   if (newest && neverArrived) return ABSENT;
-  if (newest) return { ...seenIn(search, newest), ...details, ...lostBy(newest) };
-  const revert = await findRevertByContent(search.repo, sought, log.entries);
+  const revert = newest?.revert ?? (await findRevertByContent(search.repo, sought, log.entries));
+  if (newest)
+    return {
+      ...seenIn(search, { ...newest, revert }),
+      ...details,
+      ...lostBy({ ...newest, revert }),
+    };
   return revert ? { kind: "reverted", commit: revert.id, by: revert.id, at: revert.at } : ABSENT;
 }
 
@@ -250,6 +266,6 @@ async function isRelanded(
   revert: Sha | undefined,
 ): Promise<boolean> {
   const [first] = sought.commits;
-  const [origin] = originsOf(log.entries.find(({ id }) => id === revert)?.message ?? "");
+  const [origin = revert] = originsOf(log.entries.find(({ id }) => id === revert)?.message ?? "");
   return origin !== undefined && first !== undefined && isAncestor(repo, origin, first.id);
 }

@@ -1,4 +1,4 @@
-import type { TriggerVerdict } from "../../state/records.js";
+import type { PullEvent, TriggerVerdict } from "../../state/records.js";
 import type { Status } from "../../state/status.js";
 import { digestOfCommands } from "../common/digest.js";
 import type { Pass } from "../common/pass.js";
@@ -40,8 +40,7 @@ export async function readSeen(pass: Pass, status: Status): Promise<Seen> {
     );
   return {
     verdicts,
-    seesAll:
-      pull.state === "open" || events.some(({ kind }) => kind === "merge" || kind === "unknown"),
+    seesAll: pull.state === "open" || events.some(isFromBeforeMerge),
     targets: new Set([...answered.map(({ target }) => target), ...opened.map(({ base }) => base)]),
     isAccepted: (id) => accepted.has(id),
     sawLabel: (name) =>
@@ -55,4 +54,10 @@ export async function readSeen(pass: Pass, status: Status): Promise<Seen> {
       events.some((event) => event.kind === "comment" && event.id === id) ||
       [...accepted].some((other) => other.startsWith(`${id}.`)),
   };
+}
+
+/** A pass can see a merge before its webhook comes. */
+function isFromBeforeMerge(event: PullEvent): boolean {
+  if (event.kind === "pull" || event.kind === "label") return event.state === "open";
+  return event.kind === "merge" || event.kind === "unknown";
 }

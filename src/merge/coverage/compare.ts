@@ -50,9 +50,10 @@ export function compareLines(change: TextChange, located: Located): Comparison {
   if (isBetweenMarkers(change, located)) return found("marked");
   if (!hasOld && hasVerbatim(change, "after", located)) return found("present");
   const state = applies ? "absent" : compareWords({ removed, added, own }, change, located.other);
-  if (state && state !== "absent" && (!hasOld || state === "present")) return found(state);
-
   const brought = without(added, removed);
+  const isBeside = state === "present" || (state === "altered" && shareIn(brought, own) === 1);
+  if (state && state !== "absent" && (!hasOld || isBeside)) return found(state);
+
   const mayHaveMoved = !hasOld || (removed.length === 0 && brought.length >= MOVABLE_LINES);
   if (mayHaveMoved && hasElsewhere(change, located.other, brought, without(removed, added)))
     return found("present");

@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { asFile, type Entry, type Sha } from "../objects.js";
 import type { Store } from "../store.js";
 import { readLines } from "../text-file.js";
@@ -56,7 +57,7 @@ export function isThere(finding: Comparison | undefined): boolean {
 
 async function judgeOf(
   store: Store,
-  { text, before, after, oldPath }: EditedFile,
+  { text, before, after }: EditedFile,
   found: FoundFile | undefined,
 ): Promise<(edit: Edit) => Finding> {
   const path = found?.path;
@@ -70,8 +71,8 @@ async function judgeOf(
   return (edit) => {
     if (found && !entry) return whole("unclear");
     if (edit.kind === "removal") return whole(entry ? "absent" : "present", "");
-    if (!entry) return whole(before ? "inapplicable" : "absent");
-    if (edit.kind === "rename") return whole(path === oldPath ? "absent" : "present", "");
+    if (!found || !entry) return whole(before ? "inapplicable" : "absent");
+    if (edit.kind === "rename") return whole(stateOfName(found.path, edit.file), "");
     if (edit.kind === "mode") return whole(entry.mode === after?.mode ? "present" : "absent", "");
     if (edit.kind === "lines" && text && other) {
       const place = findPlace(text, edit.span, other, landmarks);
@@ -80,4 +81,11 @@ async function judgeOf(
     if (entry.id === before?.id) return whole("absent");
     return whole(entry.id === after?.id ? "present" : "unclear");
   };
+}
+
+/** A branch may keep the file in another directory, before and after the rename. */
+function stateOfName(name: string, { path, oldPath }: EditedFile): EditState {
+  if (name === path) return "present";
+  if (posix.basename(name) === posix.basename(oldPath)) return "absent";
+  return posix.basename(name) === posix.basename(path) ? "present" : "unclear";
 }

@@ -34,15 +34,15 @@ export async function findFiles(
       const entry = asFile(await entryAt(store, tree, path));
       if (entry) return void found.set(file, { path, entry });
     }
-    const lastSeen = earlier ? file.after && known : file.before && file.oldPath;
+    const lastSeen = earlier ? known : file.before && file.oldPath;
     if (!lastSeen) return;
     for (const path of (file.before && (await otherPaths?.())) || []) {
       const entry = asFile(await entryAt(store, tree, path));
       if (entry && file.before && (await areAlike(store, file.before, entry)))
         return void found.set(file, { path, entry });
     }
-    // A search for renames can take many requests, which tests and docs are not worth.
-    if (!edits.some(({ isEssential }) => isEssential)) return;
+    // A search for renames can take many requests, which tests, docs and a file that has just gone are not worth.
+    if (!edits.some(({ isEssential }) => isEssential) || (earlier && !file.after)) return;
     const base = earlier?.tree ?? file.parentTree;
     lost.set(base, [...(lost.get(base) ?? []), [file, lastSeen]]);
   };
