@@ -14,6 +14,8 @@ export class Request {
   acceptedAt = -1;
   /** The target's tips from the latest `/backport done` until the bot heard of it. */
   acceptedTips: string[] = [];
+  /** When the target last lost an edit. */
+  lostAt = -1;
   /** When the target last gained or lost an edit, or a backport merged. */
   changedAt = -1;
   /** When a person last closed a backport. */
@@ -130,21 +132,23 @@ export class Model {
     return (await this.repo.objects.commit(commit)).parents[0] ?? "";
   }
 
-  /** Whether the target has a merged backport, an `-x` line or a commit of the same subject. */
-  async historyNames(change: Change, target: string): Promise<boolean> {
+  /** Whether the target has a merged backport or an `-x` line, or else a commit of the same subject. */
+  async historyNames(change: Change, target: string): Promise<"surely" | "by subject" | undefined> {
     const { repo } = this;
     const isBackport = (pull: Pull): boolean =>
       this.changeOf(pull) === change && (this.handMade.get(pull.number)?.isClaimed ?? true);
     if (repo.pulls.some((pull) => pull.merged && pull.base === target && isBackport(pull))) {
-      return true;
+      return "surely";
     }
     const all = { since: 0, most: Number.POSITIVE_INFINITY };
+    let hasSubject = false;
     for (const oid of await walkHistory(repo.objects, repo.oidOf(target), all)) {
       const { message } = await repo.objects.commit(oid);
-      if (message.includes(`(cherry picked from commit ${change.pull.mergeCommit})`)) return true;
-      if (message.split("\n", 1)[0]?.replace(/ \(#\d+\)$/, "") === change.subject) return true;
+      if (message.includes(`(cherry picked from commit ${change.pull.mergeCommit})`))
+        return "surely";
+      hasSubject ||= message.split("\n", 1)[0]?.replace(/ \(#\d+\)$/, "") === change.subject;
     }
-    return false;
+    return hasSubject ? "by subject" : undefined;
   }
 
   /** The bot's pull requests for a change. */

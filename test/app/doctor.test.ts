@@ -47,6 +47,13 @@ it("fails for what is required, and warns of what is optional", async () => {
   );
 });
 
+it("tells an App without the push event what to add", async () => {
+  const { env } = await sandboxForTest({ app: { events: ["issue_comment", "pull_request"] } });
+  expect(await problems(env)).toEqual(
+    like(/^warn events: A direct push.* Subscribe to push under/, /^warn deliveries/),
+  );
+});
+
 it("tells a wrong secret from a wrong URL", async () => {
   const { sandbox, env, mergeLabelled } = await sandboxForTest();
   const server = await serverForTest(idle, { ...env, WEBHOOK_SECRET: "another" });

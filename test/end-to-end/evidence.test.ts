@@ -250,7 +250,7 @@ test("a change is not done once its words are taken out of lines that were rewor
   await after(backports()[0].merge());
   expect(await rework("fixed; log()")).toContain("#2 is merged");
   expect(await rework("call(a); log()")).toContain("does not have the change now");
-  expect(await rework("fixed; log()")).toContain("#2 is merged");
+  expect(await rework("fixed; log()")).toContain("✅");
 });
 
 test("a change stays done when another line gains the common word that it took out", async () => {

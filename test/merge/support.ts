@@ -4,7 +4,8 @@ import { type Store, withStore } from "../../src/merge/store.js";
 
 /** A store with no source, which holds only what the test writes. */
 export function withEmptyStore<T>(work: (store: Store) => Promise<T>) {
-  return withStore(tmpdir(), undefined, work);
+  const source = { limitedTo: () => source };
+  return withStore(tmpdir(), source, work);
 }
 
 export const blobId = (text: string) => hashObject("blob", Buffer.from(text));

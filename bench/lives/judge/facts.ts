@@ -15,7 +15,8 @@ export interface Facts {
   share: "whole" | "part" | "none";
   /**
    * Whether a `/backport done` stands, and nothing that it accepted is gone. "either" where the
-   * target moved before the bot heard the command, and the answer depends on the tip that counts.
+   * target moved before the bot heard the command, and the answer depends on the tip that counts,
+   * or where it has gained and lost an edit since.
    */
   acceptance: "holds" | "none" | "either";
   /** The bot's open backports. */
@@ -45,10 +46,11 @@ async function factsOf(model: Model, change: Change, target: string, rows: Row[]
   const keeps = async (tip: string): Promise<boolean> =>
     (await model.states(tip, change)).every((was, at) => was !== "there" || states[at] === was);
   const kept = await Promise.all(request.isAccepted ? request.acceptedTips.map(keeps) : []);
+  const isInDoubt = kept.includes(false) || request.lostAt > request.acceptedAt;
   return {
     ...{ change, target, request, states },
     share: all("there") ? "whole" : all("absent") ? "none" : "part",
-    acceptance: !kept.includes(true) ? "none" : kept.includes(false) ? "either" : "holds",
+    acceptance: !kept.includes(true) ? "none" : isInDoubt ? "either" : "holds",
     open: model.backportsOf(change, target).filter(({ state }) => state === "open"),
     row: rows.find((row) => row.target === target),
   };

@@ -108,8 +108,9 @@ async function faultInPartial(
   return !isKnown && "called partial, though nothing names the change";
 }
 
-/** Only a command picks the rest of a change that history names. */
+/** Only a command picks the rest of a change that history names. A subject alone may be chance. */
 async function mustStayPartial(model: Model, facts: Facts): Promise<boolean> {
   const { change, target, request, share } = facts;
-  return share === "part" && request.commandedAt < 0 && model.historyNames(change, target);
+  const isNamed = (await model.historyNames(change, target)) === "surely";
+  return share === "part" && request.commandedAt < 0 && isNamed;
 }

@@ -1,7 +1,18 @@
 import { Rejection, TransientError } from "../../github/errors.js";
 import { BudgetSpent, LimitExceeded } from "../../merge/limits.js";
-import { CannotPick } from "../pick/landed.js";
+import type { RefusalReason } from "../../state/outcome.js";
 import type { Pass } from "./pass.js";
+
+/** The commits to pick cannot be had. The message is the refusal's detail. */
+export class CannotPick extends Error {
+  override name = "CannotPick";
+  readonly reason: RefusalReason;
+
+  constructor(detail: string, reason: RefusalReason = "unknown-range") {
+    super(detail);
+    this.reason = reason;
+  }
+}
 
 /** For a write that the work can do without. A fault gets its retries, but has no last word. */
 export async function unlessRefused(

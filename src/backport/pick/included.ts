@@ -2,10 +2,10 @@ import { isAllowed } from "../../config/labels.js";
 import { type ChangedFiles, type Landing, readLandings } from "../../github/landing.js";
 import type { Repository } from "../../github/repository.js";
 import { LimitExceeded } from "../../merge/limits.js";
-import { allEnded } from "../common/best-effort.js";
+import { allEnded, CannotPick } from "../common/best-effort.js";
 import { BACKPORT_LIMITS } from "../common/limits.js";
 import type { Pass } from "../common/pass.js";
-import { CannotPick, findLanded, type Landed } from "./landed.js";
+import { findLanded, type Landed } from "./landed.js";
 
 /** What some merged pull requests landed, in the order in which they did. */
 export async function findAllLanded(

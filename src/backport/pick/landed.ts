@@ -8,7 +8,7 @@ import {
 import { type Landing, readPullCommits } from "../../github/landing.js";
 import type { Repository } from "../../github/repository.js";
 import type { Commit } from "../../merge/commit.js";
-import type { RefusalReason } from "../../state/outcome.js";
+import { CannotPick } from "../common/best-effort.js";
 import { BACKPORT_LIMITS } from "../common/limits.js";
 import { findRebasedCommits } from "./rebased.js";
 
@@ -19,17 +19,6 @@ export interface Landed {
   commits: Commit[];
   /** The pull request's own commits, to be used where they give the same tree as `commits`. */
   separately?: () => Promise<Commit[]>;
-}
-
-/** The commits to pick cannot be had. The message is the refusal's detail. */
-export class CannotPick extends Error {
-  override name = "CannotPick";
-  readonly reason: RefusalReason;
-
-  constructor(detail: string, reason: RefusalReason = "unknown-range") {
-    super(detail);
-    this.reason = reason;
-  }
 }
 
 /** A rebase merge takes at most this many commits. */

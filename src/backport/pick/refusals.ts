@@ -5,7 +5,7 @@ import { readRules } from "../../github/rules.js";
 import { LimitExceeded } from "../../merge/limits.js";
 import { clip } from "../../report/markdown.js";
 import { type Refusal, type RefusalReason, refusal } from "../../state/outcome.js";
-import { CannotPick } from "./landed.js";
+import { CannotPick } from "../common/best-effort.js";
 
 const MAX_DETAIL = 400;
 

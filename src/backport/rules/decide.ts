@@ -123,10 +123,15 @@ export function ignoredEvidence(facts: TargetFacts): Row["overruled"] {
 
 /** A label brings a reverted change back. The rest of one takes a command, as it may be left out on purpose. */
 function isAskedPast(facts: TargetFacts): boolean {
-  const { presence, newTriggers, request } = facts;
+  const { presence, newTriggers, request, reported } = facts;
   if (presence.kind === "absent") return false;
   if (request?.options.force && ownOpenBackport(facts)) return true;
-  const later = newTriggers.filter(({ at }) => at > presence.at - CLOCK_MARGIN_MS);
+  // The row remembers what an answered trigger asked past. Where it was deleted, the times tell.
+  const later = (request?.triggers ?? []).filter((trigger) =>
+    newTriggers.includes(trigger)
+      ? trigger.at > presence.at - CLOCK_MARGIN_MS
+      : !reported && trigger.at >= presence.at,
+  );
   if (presence.kind === "reverted") return later.some(namesTarget);
   return (
     (presence.kind === "partial" || presence.hasChosenOmission === true) &&

@@ -33,7 +33,10 @@ export function compareWords(
     return isSameLine ? (remaining === 0 ? "adapted" : "reworded") : undefined;
   }
 
-  const [missing, surplus] = [without(brought, extra), without(extra, [...brought, ...dropped])];
+  const surplus = without(extra, [...brought, ...dropped]);
+  // A word that the edit keeps matters too, if another stands in its place.
+  const replaced = surplus.length > 0 ? without(kept, there) : [];
+  const missing = [...without(brought, extra), ...replaced];
   const isClose = gained >= 0.5 && gained >= remaining;
   if (!isClose && (dropped.length > 0 ? remaining > 0.5 : isSameLine)) return "absent";
   if (!isClose && !isSameLine) return undefined;
