@@ -9,6 +9,7 @@ import { STATUS_MARKER } from "../../src/state/status.js";
 // Markers like these are on GitHub for good. Never edit these files; add one for a new version.
 import VERSION_1 from "./stored-v1.json" with { type: "json" };
 import VERSION_2 from "./stored-v2.json" with { type: "json" };
+import VERSION_3 from "./stored-v3.json" with { type: "json" };
 
 const FORMATS = {
   reply: REPLY_MARKER,
@@ -21,7 +22,7 @@ const [STATUS, ...OTHERS] = VERSION_1;
 const inText = (marker) => `Any text.\r\n\r\n${marker}\r\nAdded by a person.`;
 const migrated = () => readMarker(STATUS_MARKER, inText(STATUS.text));
 
-test.each([...OTHERS, ...VERSION_2])(
+test.each([...OTHERS, ...VERSION_2, ...VERSION_3])(
   "a stored $kind marker opens whole",
   ({ kind, text, data }) => {
     expect(readMarker(FORMATS[kind], inText(text))).toEqual(data);
@@ -73,7 +74,7 @@ test("only the last marker of a text counts", () => {
 });
 
 test("a later version is known for ours, and not misread", () => {
-  const text = STATUS.text.replace(":v1 ", ":v3 ");
+  const text = STATUS.text.replace(":v1 ", ":v99 ");
   expect([hasMarker(STATUS_MARKER, text), readMarker(STATUS_MARKER, text)]).toEqual([
     true,
     undefined,

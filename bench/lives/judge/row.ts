@@ -23,7 +23,8 @@ export async function faultInRow(model: Model, facts: Facts): Promise<string | f
   if (outcome.kind === "awaits-reverted") {
     return outcome.pulls.some((pull) => model.repo.pull(pull)?.state !== "open") && "waits in vain";
   }
-  if (share === "whole") return `the branch has every edit, but the row is ${outcome.kind}`;
+  if (share === "whole" && !(await onlyLacksOldLines(model, facts)))
+    return `the branch has every edit, but the row is ${outcome.kind}`;
   if (open.length > 0 && !(outcome.kind === "backport" && outcome.state === "open")) {
     return "the row hides an open backport";
   }
@@ -113,4 +114,13 @@ async function mustStayPartial(model: Model, facts: Facts): Promise<boolean> {
   const { change, target, request, share } = facts;
   const isNamed = (await model.historyNames(change, target)) === "surely";
   return share === "part" && request.commandedAt < 0 && isNamed;
+}
+
+/** A branch can lack deleted lines because it never had them. If git then conflicts, so may the bot. */
+async function onlyLacksOldLines(model: Model, { change, target }: Facts): Promise<boolean> {
+  return (
+    change.edits.every(({ isRevert, isInsertion }) => isRevert && isInsertion) &&
+    !(await model.historyNames(change, target)) &&
+    (await model.pick(change, target)) === undefined
+  );
 }
