@@ -28,6 +28,11 @@ export function opposite(edit: Edit): Edit {
   return { ...edit, isRevert: !edit.isRevert };
 }
 
+/** Such an edit leaves no line to know it by. */
+export function onlyDeletes({ isRevert, isInsertion }: Edit): boolean {
+  return isRevert && isInsertion;
+}
+
 export function stateIn(text: string, edit: Edit): EditState {
   const { file, line, word, isInsertion, isRevert } = edit;
   const isAround = (conflict: string): boolean =>

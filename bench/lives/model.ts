@@ -14,8 +14,6 @@ export class Request {
   acceptedAt = -1;
   /** The target's tips from the latest `/backport done` until the bot heard of it. */
   acceptedTips: string[] = [];
-  /** When the target last lost an edit. */
-  lostAt = -1;
   /** When the target last gained or lost an edit, or a backport merged. */
   changedAt = -1;
   /** When a person last closed a backport. */
@@ -63,6 +61,8 @@ export class Model {
   readonly touched = new Set<Pull>();
   /** The sources whose status comment was deleted at some time. */
   readonly forgotten = new Set<Pull>();
+  /** When each target last lost an edit of any change. */
+  readonly lostAt = new Map<string, number>();
   readonly #requests = new Map<string, Request>();
   readonly #applied = new Map<string, string | undefined>();
 

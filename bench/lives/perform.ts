@@ -23,7 +23,7 @@ export async function perform(model: Model, random: Random, choices: Choices): P
       );
       if (isMerged || was.join() !== is.join()) request.changedAt = model.step;
       if (was.some((state, at) => state === "there" && is[at] !== state))
-        request.lostAt = model.step;
+        model.lostAt.set(target, model.step);
       if (isMerged || is.every((state) => state === "there")) request.wasAnswered = true;
       if (request.acceptedAt >= model.quietAt) request.acceptedTips.push(after);
     }

@@ -1,11 +1,11 @@
 const CODE =
   /\.(?:[cm]?[jt]sx?|py[ix]?|pxd|rb|go|rs|[ch](?:pp|xx|c|h)?|cs|fs|java|kts?|scala|groovy|swift|mm?|php|p[lm]|lua|tcl|(?:ba|z)?sh|ps[md]?1|exs?|erl|hs|ml|clj|dart|zig|jl|r|sql|proto|vue|svelte|s|asm)$/i;
 const PROSE = /\.(?:md|mdx|markdown|rst|a(?:scii)?doc)$/i;
-const WELL_KNOWN_DOC =
-  /(?:^|\/)(?:change(?:log|s)|news|history|unreleased|release[-_]?notes|readme|authors|contributors)(?:\.txt)?$/i;
-/** Only what is not code counts in these: `news/views.py` and `docs/render.go` are programs. */
-const DOCS_FOLDER =
-  /(?:^|\/)[._]*(?:docs?|documentation|changelogs?|changes|changesets?|news(?:fragments)?|release-?notes|testing)(?:_*|\.d)\//i;
+const WELL_KNOWN_DOC = /(?:^|\/)(?:readme|authors|contributors)(?:\.txt)?$/i;
+/** Only what is not code counts in such folders: `news/views.py` and `docs/render.go` are programs. */
+const DOCS_FOLDER = /(?:^|\/)[._]*(?:docs?|documentation|testing)(?:_*|\.d)\//i;
+const CHANGELOG =
+  /(?:^|\/)[._]*(?:change(?:logs?|s|sets?)|news(?:fragments)?|release[-_]?notes)(?:_*|\.d)\/|(?:^|\/)(?:change(?:log|s)|news|history|unreleased|release[-_]?notes)(?:\.(?:txt|md|rst|adoc))?$/i;
 /** Deeper down, `test` is as often a library, such as `django/test`. */
 const TESTS_FOLDER =
   /(?:^|\/)(?:tests|__tests__|testdata|__snapshots__)\/|^(?:packages\/[^/]+\/)?test\/|(?:^|\/)src\/test\/(?:java|kotlin|scala|resources)\//i;
@@ -14,8 +14,12 @@ const TEST_NAME =
 
 /** Tests, docs and changelogs accompany a fix. A branch that has only those does not have the fix. */
 export function isAncillary(path: string): boolean {
-  const isDoc = PROSE.test(path) || WELL_KNOWN_DOC.test(path) || DOCS_FOLDER.test(path);
+  const isDoc = [PROSE, WELL_KNOWN_DOC, DOCS_FOLDER, CHANGELOG].some((kind) => kind.test(path));
   return (isDoc && !CODE.test(path)) || TESTS_FOLDER.test(path) || TEST_NAME.test(path);
+}
+
+export function isChangelog(path: string): boolean {
+  return CHANGELOG.test(path) && !CODE.test(path);
 }
 
 /** What a change stands or falls with: all of it, if it is only tests and docs. */

@@ -392,7 +392,7 @@ test("what was asked past is remembered only for as long as it is there", () => 
     "reverted c",
     2,
   ]);
-  expect(ignoredEvidence(factsOf([has(own), said("backport", ["reverted c", 2])]))).toEqual([]);
+  expect(ignoredEvidence(factsOf([has(own), said("backport", ["partial c", 2])]))).toEqual([]);
 });
 
 test("a cancel asks past nothing, and --force past no merged backport", () => {

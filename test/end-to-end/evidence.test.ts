@@ -184,6 +184,16 @@ describe("a backport that merged and was reverted", () => {
     expect(rowOf(pull, "v1")).toContain("#4 is open");
   });
 
+  test("and was asked for again stays asked for when the comment is deleted", async () => {
+    const { pull, push } = await reverted(revertOf);
+    await push(app({ 10: "other" }), "Move on");
+    bot.sandbox.advanceClock(2000);
+    await after(pull.comment("/backport v1"));
+    pull.deleteComment(pull.comments[0]);
+    await after(pull.label("bug"));
+    expect(rowOf(pull, "v1")).toContain("Conflict");
+  });
+
   test("is known as reverted after those lines change again", async () => {
     const { pull, push, revert } = await reverted(revertOf);
     await push(app({ 10: "other" }), "Move on");

@@ -114,6 +114,22 @@ test("an inserted line that goes while its neighbour is edited is reverted", asy
   await expectEverywhere(bot, pull, "reverted");
 });
 
+test("a pick with -x of the finished change may be worded differently", async () => {
+  const { land, push } = await project();
+  const pull = await land(a({ 8: "if (sync(file)) cancel(job, 1);" }), { labels: [] });
+  await push(a({ 8: "if (sync(file)) cancel(job);" }), picked(pull.mergeCommit));
+  await after(pull.label("backport v1"));
+  await expectEverywhere(bot, pull, "already-present");
+});
+
+test("a change to the docs outlasts its changelog entry", async () => {
+  const { land, push, backports } = await project();
+  const pull = await land({ "docs/use.md": "Use it so.\n", "changelog/1.doc.rst": "Said how.\n" });
+  await after(backports()[0].merge());
+  await push({ "changelog/1.doc.rst": null }, "Prepare the release");
+  await expectEverywhere(bot, pull, "merged");
+});
+
 test("the same line in another file is another change", async () => {
   const { land, mergeByHand } = await project({ files: { "usb.c": lines(), "pci.c": lines() } });
   const first = await land({ "usb.c": lines(only(5)) }, { labels: [] });
@@ -184,6 +200,14 @@ describe("/backport done", () => {
     await expectEverywhere(bot, pull, "accepted");
     await push(a({ 30: "more work" }), "Tidy up");
     await expectEverywhere(bot, pull, "reverted");
+  });
+
+  test("stays the answer when a part arrives later", async () => {
+    const { land, push } = await project();
+    const pull = await land(a(only(5, 15)), { labels: [] });
+    await after(pull.comment("/backport done v1"));
+    await push(a(only(5)), picked(pull.mergeCommit));
+    await expectEverywhere(bot, pull, "accepted");
   });
 
   test("ends a conflict that was solved some other way, until that is reverted", async () => {

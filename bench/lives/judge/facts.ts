@@ -16,7 +16,7 @@ export interface Facts {
   /**
    * Whether a `/backport done` stands, and nothing that it accepted is gone. "either" where the
    * target moved before the bot heard the command, and the answer depends on the tip that counts,
-   * or where it has gained and lost an edit since.
+   * or where it has lost something since, which may be what solved the problem.
    */
   acceptance: "holds" | "none" | "either";
   /** The bot's open backports. */
@@ -46,7 +46,7 @@ async function factsOf(model: Model, change: Change, target: string, rows: Row[]
   const keeps = async (tip: string): Promise<boolean> =>
     (await model.states(tip, change)).every((was, at) => was !== "there" || states[at] === was);
   const kept = await Promise.all(request.isAccepted ? request.acceptedTips.map(keeps) : []);
-  const isInDoubt = kept.includes(false) || request.lostAt > request.acceptedAt;
+  const isInDoubt = kept.includes(false) || (model.lostAt.get(target) ?? -1) > request.acceptedAt;
   return {
     ...{ change, target, request, states },
     share: all("there") ? "whole" : all("absent") ? "none" : "part",

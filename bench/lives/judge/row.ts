@@ -1,6 +1,6 @@
 import type { BackportOutcome, Outcome } from "../../../src/state/outcome.js";
 import { MAINTAINER } from "../actions/action.js";
-import { lineNumbersOf } from "../edits.js";
+import { lineNumbersOf, onlyDeletes } from "../edits.js";
 import type { Model } from "../model.js";
 import { type Facts, isDone } from "./facts.js";
 
@@ -35,10 +35,14 @@ export async function faultInRow(model: Model, facts: Facts): Promise<string | f
     case "partial":
       return faultInPartial(model, facts, outcome);
     case "reverted":
-      if (share !== "none") return "called reverted, but a part is there";
+      if (
+        facts.change.edits.some((edit, at) => facts.states[at] !== "absent" && !onlyDeletes(edit))
+      )
+        return "called reverted, but a part is there";
       return (
         (request.askedAt ?? -1) >
           Math.max(request.changedAt, request.closedAt, request.acceptedAt) &&
+        knowsOrder(model, facts) &&
         "asked for again, and left reverted"
       );
     case "conflict":
@@ -101,7 +105,8 @@ async function faultInPartial(
     if (isMarked !== Boolean(named.hasMarkers)) return "wrong about conflict markers";
   }
   const { commandedAt, changedAt, closedAt, cancelledAt, acceptedAt } = request;
-  if (commandedAt > Math.max(changedAt, closedAt, cancelledAt, acceptedAt)) {
+  const isAskedSince = commandedAt > Math.max(changedAt, closedAt, cancelledAt, acceptedAt);
+  if (isAskedSince && knowsOrder(model, { change })) {
     return "the rest was asked for, and it is left partial";
   }
   const isKnown =
@@ -119,8 +124,13 @@ async function mustStayPartial(model: Model, facts: Facts): Promise<boolean> {
 /** A branch can lack deleted lines because it never had them. If git then conflicts, so may the bot. */
 async function onlyLacksOldLines(model: Model, { change, target }: Facts): Promise<boolean> {
   return (
-    change.edits.every(({ isRevert, isInsertion }) => isRevert && isInsertion) &&
+    change.edits.every(onlyDeletes) &&
     !(await model.historyNames(change, target)) &&
     (await model.pick(change, target)) === undefined
   );
+}
+
+/** GitHub's times are whole seconds, so only the comment says whether a request came after a commit. */
+function knowsOrder({ forgotten }: Model, { change }: Pick<Facts, "change">): boolean {
+  return !forgotten.has(change.pull);
 }

@@ -14,7 +14,7 @@ export function faultInWording(
   const cell = comment.split("\n").find((line) => line.startsWith(`| \`${target}\` |`)) ?? "";
   if (/no pull request is needed/i.test(cell)) return '"no pull request is needed" is untrue';
   const missing = row.outcome.kind === "partial" ? row.outcome.missing : [];
-  const isShown = ({ path, line }: (typeof missing)[number]): boolean =>
-    cell.includes(path) && new RegExp(`\\b${line}\\b`).test(cell);
+  const isShown = ({ path, line, hasMarkers }: (typeof missing)[number]): boolean =>
+    cell.includes(path) && (hasMarkers || new RegExp(`\\b${line}\\b`).test(cell));
   return !missing.every(isShown) && "the row does not show a missing edit";
 }

@@ -5,7 +5,8 @@ import type { LogEntry } from "../../github/log.js";
 import { prefetchChanges } from "../../github/prefetch.js";
 import type { Repository } from "../../github/repository.js";
 import { essential } from "../../merge/ancillary.js";
-import { type Arrival, countFates, shareOf } from "../../merge/coverage/arrival.js";
+import { type Arrival, countFates, type Fate, shareOf } from "../../merge/coverage/arrival.js";
+import { originsOf } from "../../merge/message.js";
 import type { Sha } from "../../merge/objects.js";
 import type { Row } from "../../state/status.js";
 import { allEnded } from "../common/best-effort.js";
@@ -38,8 +39,12 @@ export interface Confirmed extends Candidate {
   arrival: Arrival | undefined;
   /** The later commit that says that it reverts these. */
   revert: LogEntry | undefined;
+  /** Whether `-x` lines show that they were picked from the finished change, not an early version. */
+  isOfFinalVersion: boolean;
   acceptance?: Row["acceptance"];
 }
+
+const RECOGNISABLE: Fate[] = ["brought", "resolved", "reworded", "differs"];
 
 /** Newest first. An acceptance takes the place of all that came before it. */
 export async function confirm(
@@ -74,7 +79,11 @@ async function compare(search: Search, candidate: Candidate, named?: Identity): 
   const revert = findRevert(repo, logAfter(log, candidate), joined(identities));
   const canCompare = sought.commits.length > 0 && candidate.commits.length > 0;
   const arrival = canCompare ? await sought.arrivalIn(candidate.commits) : undefined;
-  return { ...candidate, arrival, revert };
+  const origins = candidate.commits.flatMap(({ message }) => originsOf(message));
+  const isOfFinalVersion = names.versions.some(
+    (ids) => ids.length > 0 && ids.every((id) => origins.includes(id)),
+  );
+  return { ...candidate, arrival, revert, isOfFinalVersion };
 }
 
 /** The weaker the words, the more the content must show. A merged backport has been checked already. */
@@ -84,11 +93,10 @@ function isBorneOut({ link, arrival, backport, commits }: Confirmed): boolean {
   if (link === "stated") return isAttempt(arrival);
   // Two commits can delete or move the same file by chance, so that counts only if it is all.
   const bringsLines = [...arrival.fates].some(
-    ([{ kind }, fate]) =>
-      ["lines", "content"].includes(kind) && ["brought", "resolved"].includes(fate),
+    ([{ kind }, fate]) => ["lines", "content"].includes(kind) && RECOGNISABLE.includes(fate),
   );
   if (!bringsLines) return shareOf(arrival, "brought") === 1;
-  if (link === "copied") return countFates(arrival, "brought", "resolved") > 0;
+  if (link === "copied") return countFates(arrival, ...RECOGNISABLE) > 0;
   return shareOf(arrival, "brought") >= CORRESPONDS;
 }
 

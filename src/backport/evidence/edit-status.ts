@@ -1,4 +1,4 @@
-import { countFates, isKept, isSameFinding } from "../../merge/coverage/arrival.js";
+import { countFates, isKept } from "../../merge/coverage/arrival.js";
 import { type Coverage, isThere } from "../../merge/coverage/coverage.js";
 import type { Edit } from "../../merge/coverage/edits.js";
 import type { Confirmed } from "./arrivals.js";
@@ -48,9 +48,10 @@ export function originOf(edit: Edit, { confirmed, wasThere }: Evidence): Confirm
   return bringing[0] ?? confirmed.find(({ arrival }) => arrival?.fates.get(edit) === "had");
 }
 
-export function brings({ link, arrival }: Confirmed, edit: Edit): boolean {
+export function brings({ link, arrival, isOfFinalVersion }: Confirmed, edit: Edit): boolean {
   const fate = arrival?.fates.get(edit);
   if (!arrival || fate === "brought" || link === "hinted") return fate === "brought";
+  if (fate === "reworded") return isOfFinalVersion;
   // Lines that are nothing like the edit pass for it only in what is otherwise the change.
   return (
     fate === "resolved" || (fate === "rewritten" && countFates(arrival, "brought", "resolved") > 0)
@@ -63,16 +64,15 @@ export function leftATrace(edit: Edit, status: EditStatus, evidence: Evidence): 
   if (status === "missing") {
     return evidence.confirmed.some(({ arrival, revert }) => {
       const fate = arrival?.fates.get(edit);
-      const isOtherVersion = fate === "differs" || fate === "rewritten";
+      const isOtherVersion = fate === "differs" || fate === "reworded" || fate === "rewritten";
       return isOtherVersion && !revert && isKept(edit, now, arrival) !== false;
     });
   }
   if (status !== "there" && status !== "reworked") return false;
-  // After a revert, what the branch had before the backport is no remnant of it.
   const { revert, arrival } = originOf(edit, evidence) ?? {};
-  const wasThereBefore =
-    arrival?.fates.get(edit) === "had" || isSameFinding(now, arrival?.before.get(edit));
-  return !(revert && wasThereBefore);
+  // After a revert, only the change's own lines are a remnant, and not those that were there before.
+  const hasOwnLines = now?.state === "present" && now.content !== "";
+  return !revert || (hasOwnLines && arrival?.fates.get(edit) !== "had");
 }
 
 function isLeftOutOnPurpose(

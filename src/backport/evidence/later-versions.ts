@@ -5,7 +5,7 @@ import { readFileHistories } from "../../github/file-history.js";
 import { prefetchChanges } from "../../github/prefetch.js";
 import type { Repository } from "../../github/repository.js";
 import { type Arrival, isKept } from "../../merge/coverage/arrival.js";
-import { coverage } from "../../merge/coverage/coverage.js";
+import { type Coverage, coverage } from "../../merge/coverage/coverage.js";
 import type { Edit } from "../../merge/coverage/edits.js";
 import { isUtf8Path } from "../../merge/names.js";
 import type { Sha } from "../../merge/objects.js";
@@ -43,8 +43,8 @@ export async function findLostBeforeRework(
     const versionsAfter = ({ ids }: Reworked): Sha[] => {
       const end = history.findIndex(({ id }) => ids.includes(id));
       const later = end < 0 ? history.filter(({ id }) => recent.has(id)) : history.slice(0, end);
-      // The newest is the tip's version, which has been looked at.
-      return later.slice(1, MAX_VERSIONS + 1).map(({ id }) => id);
+      // The newest is the tip's version, which tells more only beside the one before it.
+      return later.length < 2 ? [] : later.slice(0, MAX_VERSIONS + 1).map(({ id }) => id);
     };
     for (const { edit, ids, arrival } of its) {
       const isBrought =
@@ -60,13 +60,15 @@ export async function findLostBeforeRework(
     await prefetchChanges(repo, [{ commits, paths: [path] }]);
     const edits = its.map(({ edit }) => edit);
     const earlier = { tree: tip.tree, findings: new Map(edits.map((edit) => [edit, { path }])) };
+    let previous: Coverage | undefined;
     for (const commit of commits.reverse()) {
       const findings = await coverage(store, edits, commit.tree, { earlier });
       for (const one of its.filter((each) => versionsAfter(each).includes(commit.id))) {
-        const kept = isKept(one.edit, findings.get(one.edit), one.arrival);
+        const kept = isKept(one.edit, findings.get(one.edit), one.arrival, previous?.get(one.edit));
         if (kept) lost.delete(one.edit);
         if (kept === false && !lost.has(one.edit)) lost.set(one.edit, "undone");
       }
+      previous = findings;
     }
   });
   await Promise.all(walks);

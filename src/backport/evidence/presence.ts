@@ -186,10 +186,11 @@ async function judge(
   const details = { paths: [...new Set(paths)], leftOut: pathsOf(omitted) };
   if (missing.length === 0) {
     const isChosen = having("chosen").some(({ isEssential }) => isEssential);
-    const source = confirmed.find(
-      (one) =>
-        !one.revert && (one.acceptance || isChosen || edits.some((edit) => brings(one, edit))),
-    );
+    const standing = confirmed.filter(({ revert }) => !revert);
+    const isExcused = having("excused").some(({ isEssential }) => isEssential);
+    const source =
+      standing.find(({ acceptance }) => acceptance && isExcused) ??
+      standing.find((one) => one.acceptance || isChosen || edits.some((edit) => brings(one, edit)));
     return {
       ...seenIn(search, source),
       ...details,

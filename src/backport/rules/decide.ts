@@ -109,8 +109,9 @@ export function ignoredEvidence(facts: TargetFacts): Row["overruled"] {
   const kept = (id: number | string, isNow: boolean): Row["overruled"] =>
     isNow || earlier.includes(id) ? [id] : [];
   return [
+    // A revert of a change that no commit names is found only while the row speaks of it.
     ...(presence.kind === "absent"
-      ? []
+      ? earlier.filter((id) => String(id).startsWith("reverted "))
       : kept(idOf(presence), isForced || isIgnored(presence, earlier) || isAskedPast(facts))),
     ...backports.flatMap((one) => {
       if (one.state === "closed") return kept(one.number, isAskedAgain(one));
@@ -130,7 +131,7 @@ function isAskedPast(facts: TargetFacts): boolean {
   const later = (request?.triggers ?? []).filter((trigger) =>
     newTriggers.includes(trigger)
       ? trigger.at > presence.at - CLOCK_MARGIN_MS
-      : !reported && trigger.at >= presence.at,
+      : !reported && trigger.at > presence.at,
   );
   if (presence.kind === "reverted") return later.some(namesTarget);
   return (

@@ -2,6 +2,7 @@ import { isAncillary } from "../ancillary.js";
 import type { Step } from "../commit.js";
 import type { Store } from "../store.js";
 import { diffTrees } from "../trees.js";
+import { without } from "./bags.js";
 import { type Coverage, coverage, type Finding, isThere } from "./coverage.js";
 import type { Edit } from "./edits.js";
 
@@ -11,11 +12,19 @@ import type { Edit } from "./edits.js";
  * - `brought`: the step made it.
  * - `resolved`: it conflicted, and the step made it in other words.
  * - `rewritten`: it conflicted, and the step put something else in its place.
- * - `differs`: the step made another version of it, which nothing on the branch called for.
+ * - `reworded`: the step made it in other words, which nothing in the file called for.
+ * - `differs`: the step made it with other logic, or left conflict markers.
  * - `inapplicable`: the branch does not have the code that it changes.
  */
 export type Fate =
-  "had" | "brought" | "resolved" | "rewritten" | "differs" | "inapplicable" | "missing";
+  | "had"
+  | "brought"
+  | "resolved"
+  | "rewritten"
+  | "reworded"
+  | "differs"
+  | "inapplicable"
+  | "missing";
 
 /** A change's edits on both sides of a step that may have brought it. */
 export interface Arrival extends Step {
@@ -25,7 +34,7 @@ export interface Arrival extends Step {
 }
 
 /** The fates that show that a step set out to make an edit. */
-export const ATTEMPTS: Fate[] = ["brought", "resolved", "rewritten", "differs"];
+export const ATTEMPTS: Fate[] = ["brought", "resolved", "rewritten", "reworded", "differs"];
 
 const MAX_OTHER_PATHS = 10;
 
@@ -59,7 +68,7 @@ function fateOf(before: Finding | undefined, after: Finding | undefined): Fate {
     case "renamed":
       return "brought";
     case "reworded":
-      return before.applies ? "differs" : "resolved";
+      return before.applies ? "reworded" : "resolved";
     case "altered":
     case "marked":
       return "differs";
@@ -76,18 +85,26 @@ export function isSameFinding(one: Finding | undefined, other: Finding | undefin
 
 /**
  * What a later tree shows of an edit that a step left on the branch. Undefined where its lines were
- * reworked, which can follow the edit as well as its revert.
+ * reworked, which can follow the edit as well as its revert. `previous` is the version just before.
  */
 export function isKept(
   edit: Edit,
   later: Finding | undefined,
   step?: Arrival,
+  previous = step?.after.get(edit),
 ): boolean | undefined {
   const [before, after] = [step?.before.get(edit), step?.after.get(edit)];
   if (isThere(later) || isSameFinding(later, after)) return true;
   const isGone = later?.state === "absent" || later?.state === "marked";
   if (isGone && later.state !== after?.state) return false;
-  return isSameFinding(later, before) ? false : undefined;
+  const linesOf = (finding?: Finding): string[] => finding?.content.split("\n") ?? [];
+  // Lines that were there beside the edit are not a rework of it.
+  const isDropped =
+    later?.state === "unclear" &&
+    later.content !== "" &&
+    isThere(previous) &&
+    without(linesOf(later), linesOf(previous)).length === 0;
+  return isDropped || isSameFinding(later, before) ? false : undefined;
 }
 
 /** How many of the essential edits met one of these fates. */

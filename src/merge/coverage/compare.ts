@@ -54,9 +54,9 @@ export function compareLines(change: TextChange, located: Located): Comparison {
   const isBeside = state === "present" || (state === "altered" && shareIn(brought, own) === 1);
   if (state && state !== "absent" && (!hasOld || isBeside)) return found(state);
 
-  const mayHaveMoved = !hasOld || (removed.length === 0 && brought.length >= MOVABLE_LINES);
+  const mayHaveMoved = !hasOld || removed.length === 0;
   if (mayHaveMoved && hasElsewhere(change, located.other, brought, without(removed, added)))
-    return found("present");
+    return found(!hasOld || brought.length >= MOVABLE_LINES ? "present" : "unclear");
   if (hasOld || state === "absent") return found("absent");
   if (lacksNeighbours(change, span, gone)) return found("inapplicable");
   // An edited neighbour explains one line. Any further line may be this edit, reworked.

@@ -1,5 +1,5 @@
 import { diffArrays } from "diff";
-import { isAncillary } from "../ancillary.js";
+import { isAncillary, isChangelog } from "../ancillary.js";
 import { netSteps, type Step } from "../commit.js";
 import type { Lines } from "../hunks.js";
 import type { Entry, Sha } from "../objects.js";
@@ -45,7 +45,12 @@ export async function editsOf(store: Store, steps: readonly Step[]): Promise<Edi
   );
   const edits = files.flatMap(editsIn);
   const isCodeFile = ({ file }: Edit): boolean => !isAncillary(file.path);
-  const tiers = [(edit: Edit) => isCodeFile(edit) && changesCode(edit), isCodeFile, changesCode];
+  // A release sweeps up a changelog's entries, so they count last of all.
+  const isLasting = ({ file }: Edit): boolean => !isChangelog(file.path);
+  const tiers = [isCodeFile, isLasting].flatMap((kind) => [
+    (edit: Edit) => kind(edit) && changesCode(edit),
+    kind,
+  ]);
   const counts = tiers.find((tier) => edits.some(tier)) ?? (() => true);
   return edits.map((edit) => ({
     ...edit,

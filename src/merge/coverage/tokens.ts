@@ -2,7 +2,8 @@ import type { Lines } from "../hunks.js";
 
 /** A character past ASCII is several bytes here, and belongs to its word. */
 const WORD = /[\w\x80-\xff]+/g;
-const WORD_OR_OPERATOR = /[\w\x80-\xff]+|[-+*/%<>=!&|^~?]+/g;
+/** A version is one word, or 1.6.2 would pass for a return to 1.5.2. */
+const WORD_OR_OPERATOR = /[\w\x80-\xff]+(?:\.\d+)*|[-+*/%<>=!&|^~?]+/g;
 const ANY_TOKEN = /[\w\x80-\xff]+|\S/g;
 const LOGIC = /^(?:[<>]=?|[=!]==?|&&|\|\||!|[-+]|and|or|not|true|false)$/i;
 /** `#include` and `*pointer` are code, so those two need a space after them. */
