@@ -42,8 +42,9 @@ export function runStatus(repository: NamedRepository, flags: StatusFlags): Prom
 function readinessOf({ backports, isComplete }: Overview): string {
   const lacking = backports.filter(({ isLacking }) => isLacking);
   if (lacking.length === 0) {
+    const exception = backports.some(({ leftOut }) => leftOut) ? ", but for what was left out" : "";
     return isComplete
-      ? "Ready: no requested change is lacking."
+      ? `Ready: no requested change is lacking${exception}.`
       : "Not known to be ready: the list may be incomplete.";
   }
   const targets = [...new Set(lacking.map(({ target }) => target))].map((name) => {

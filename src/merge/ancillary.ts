@@ -1,5 +1,5 @@
 const CODE =
-  /\.(?:[cm]?[jt]sx?|py[ix]?|pxd|rb|go|rs|[ch](?:pp|xx|c|h)?|cs|fs|java|kts?|scala|groovy|swift|mm?|php|p[lm]|lua|tcl|(?:ba|z)?sh|ps[md]?1|exs?|erl|hs|ml|clj|dart|zig|jl|r|sql|proto|vue|svelte|s|asm)$/i;
+  /\.(?:[cm]?[jt]sx?|py[ix]?|pxd|rb|go|rs|[ch](?:pp|xx|c|h)?|cs|fs|java|kts?|scala|groovy|swift|mm?|php|p[lm]|lua|tcl|(?:ba|z)?sh|ps[md]?1|exs?|erl|hs|ml|clj|dart|zig|jl|r|sql|proto|vue|svelte|s|asm|html?|jinja2?|j2|erb|hbs|tmpl|s?css)$/i;
 const PROSE = /\.(?:md|mdx|markdown|rst|a(?:scii)?doc)$/i;
 const WELL_KNOWN_DOC = /(?:^|\/)(?:readme|authors|contributors)(?:\.txt)?$/i;
 /** Only what is not code counts in such folders: `news/views.py` and `docs/render.go` are programs. */
@@ -10,7 +10,7 @@ const CHANGELOG =
 const TESTS_FOLDER =
   /(?:^|\/)(?:tests|__tests__|testdata|__snapshots__)\/|^(?:packages\/[^/]+\/)?test\/|(?:^|\/)src\/test\/(?:java|kotlin|scala|resources)\//i;
 const TEST_NAME =
-  /(?:[._-](?:tests?|spec)|(?:^|\/)(?:tests|conftest)|[a-z]Tests?)\.\w+$|(?:^|\/)test[_-][^/]*$/;
+  /(?:[._-]tests?|(?:^|\/)(?:tests|conftest)|[a-z]Tests?)\.\w+$|\.spec\.[cm]?[jt]sx?$|_spec\.(?:rb|lua)$|(?:^|\/)test[_-][^/]*$/;
 
 /** Tests, docs and changelogs accompany a fix. A branch that has only those does not have the fix. */
 export function isAncillary(path: string): boolean {

@@ -148,7 +148,8 @@ function forSettled(rows: Row[]): string {
     return `**Nothing was backported to ${names(skipped)}.** If the change is needed there, make it by hand.`;
   }
   if (needless.length === 0) return "**Nothing is left to do.**";
-  return `**Close ${pullLinks(needless.map(({ pull }) => pull))}.** The change has arrived without it.`;
+  const isAccepted = rows.some(({ acceptance, others }) => acceptance && others);
+  return `**Close ${pullLinks(needless.map(({ pull }) => pull))}.** ${isAccepted ? "The branch is accepted" : "The change has arrived"} without it.`;
 }
 
 function rowsOf<Kind extends Outcome["kind"]>(

@@ -1,6 +1,6 @@
 import type { BackportOutcome, Cause, ConflictOutcome, Outcome } from "../state/outcome.js";
 import { progressOf, type Row } from "../state/status.js";
-import { awaitedBy, command, describeCause, nextSteps, together } from "./advice.js";
+import { awaitedBy, command, describeCause, doneCommand, nextSteps, together } from "./advice.js";
 import { code, counted, listed, plain, pullLinks } from "./markdown.js";
 import { describePartial } from "./partial.js";
 import { explainRefusal } from "./refusals.js";
@@ -34,6 +34,8 @@ function describeOutcome(
     case "backport":
       return cellLines(
         describeBackport(outcome, target),
+        outcome.lacking &&
+          `It lacks a part of the change to ${listed(outcome.lacking.map(code), FILES_IN_A_CELL)}.`,
         describeUnmet(outcome),
         outcome.isWithdrawn &&
           "It is no longer requested, so the bot's auto-merge is off. Close it if it is not wanted.",
@@ -52,7 +54,7 @@ function describeOutcome(
         return `✅ ${code(outcome.acceptedBy)} accepted this branch as it was at ${outcome.commit}.`;
       return `✅ Already on this branch${outcome.commit ? ` as ${outcome.commit}` : ""}, so no pull request is needed.`;
     case "reverted":
-      return `↩️ ${describeRevert(outcome)}<br>For a new backport, add the label again or comment ${command([target])}.`;
+      return `↩️ ${describeRevert(outcome)}<br>For a new backport, add the label again or comment ${command([target])}. If the branch is right as it is, comment ${doneCommand([target])}.`;
     case "awaits-topic":
       return describeTopicWait(outcome, target);
     case "awaits-reverted":

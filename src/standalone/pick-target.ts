@@ -89,13 +89,13 @@ export async function pickTarget(job: PickJob, target: string): Promise<PickOutc
   const [open, merged] = ["open", "merged"].map((wanted) =>
     fromBranch.find(({ state }) => state === wanted),
   );
-  if (open) return exists(open);
 
   return withWorkspace({ repo, change, tree: onto.tree }, async (destination) => {
     const { state, leftOut, siblings } = await inspectChange(destination, job, {
       target,
       branch: name,
     });
+    if (open && (job.force || job.allowEmpty || state?.kind !== "has")) return exists(open);
     if (!job.force && state && state.kind !== "lacks") {
       if (state.backport) return { ...exists(state.backport), ...(leftOut && { leftOut }) };
       if (!job.allowEmpty) return { kind: "already-present", ...(leftOut && { leftOut }) };

@@ -130,6 +130,8 @@ const backport = z.object({
   stale: z.array(z.string()).optional(),
   /** The first few files in which it holds conflict markers, though it is no draft. */
   marked: z.array(z.string()).optional(),
+  /** The first few files in which one that was made by hand lacks an edit. */
+  lacking: z.array(z.string()).optional(),
   /** It is stale, and holds only the bot's commits, so a command can replace it. */
   mayBeReplaced: z.boolean().optional(),
   /** Why the latest trigger did not change it. */

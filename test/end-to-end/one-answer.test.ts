@@ -84,7 +84,13 @@ describe("a branch with only some of the edits is partial", () => {
     ["if (ready && open) go();", "if (ready || open) go();"],
     ["retry(3);", "retry(5);"],
     ["close(input);", "close(output);"],
-  ])("when its backport took %s, and the source was corrected to %s", async (early, final) => {
+    ["notify(peer, FORCE);", "notify(peer);"],
+    ["buffer = NULL;\nfree(peer);", "buffer = NULL;"],
+    ["buffer = NULL;", "buffer = NULL;\nfd = -1;"],
+    ["put(peer);\nwake(peer);", "wake(peer);\nput(peer);"],
+    ["size += used + pad * 2;", "size += (used + pad) * 2;"],
+    ["    flush(cache)", "flush(cache)"],
+  ])("when its backport took %j, and the source was corrected to %j", async (early, final) => {
     const { repo, mergeByHand } = await project();
     const pull = await repo.openPull({ files: a({ 5: early }), labels: ["backport v1"] });
     await mergeByHand(a({ 5: early }), "Backport of #1");
@@ -130,6 +136,36 @@ test("a change to the docs outlasts its changelog entry", async () => {
   await expectEverywhere(bot, pull, "merged");
 });
 
+test.each([
+  ["jinja2==3.1.1", "jinja2==3.1.2", "jinja2==2.3.1"],
+  ["copy(buffer, size);", "copy(buffer, size - 1);", "copy(buffer - 1, size);"],
+])("a change from %s to %s is not on a branch that has %s", async (old, fixed, own) => {
+  const { land, push } = await project({ files: a({ 8: old }) });
+  await push(a({ 8: own }));
+  await expectEverywhere(bot, await land(a({ 8: fixed })), "conflict");
+});
+
+test("a hotfix that no commit names is done, and then reverted, with no backport unasked", async () => {
+  const { land, push, backports } = await project();
+  await push(a(only(5)), "Hotfix");
+  const pull = await land(a(only(5)));
+  await expectEverywhere(bot, pull, "already-present");
+  await push(a(), "Back that out, as it crashes");
+  await expectEverywhere(bot, pull, "reverted");
+  expect(backports()).toEqual([]);
+});
+
+test("an open backport by hand that lacks a file says so, and a hotfix beside it is done", async () => {
+  const { repo, land, push } = await project();
+  const pull = await land({ ...a(only(5)), ...b(only(15)) }, { labels: [] });
+  const half = { base: "v1", author: "maintainer", files: a(only(5)), body: "Backport of #1" };
+  await repo.openPull({ ...half, head: "backport-1-to-v1" });
+  await after(pull.label("backport v1"));
+  expect(rowOf(pull, "v1")).toContain("It lacks a part of the change to `b.c`");
+  await push({ ...a(only(5)), ...b(only(15)) }, "Hotfix");
+  await expectEverywhere(bot, pull, "already-present");
+});
+
 test("the same line in another file is another change", async () => {
   const { land, mergeByHand } = await project({ files: { "usb.c": lines(), "pci.c": lines() } });
   const first = await land({ "usb.c": lines(only(5)) }, { labels: [] });
@@ -149,7 +185,7 @@ describe("what is left out holds nothing back, and is named", () => {
     expect((await expectEverywhere(bot, pull, "merged")).leftOut).toEqual(Object.keys(others));
   });
 
-  test.each(["docs/render.go", "news/views.py", "src/testing/clock.ts"])(
+  test.each(["docs/render.go", "news/views.py", "news/index.html", "pkg/pod_spec.go"])(
     "but %s is code",
     async (path) => {
       const { land, mergeByHand } = await project();
@@ -208,6 +244,16 @@ describe("/backport done", () => {
     await after(pull.comment("/backport done v1"));
     await push(a(only(5)), picked(pull.mergeCommit));
     await expectEverywhere(bot, pull, "accepted");
+  });
+
+  test("ends with a force push that drops what it accepted", async () => {
+    const { repo, land, push } = await project();
+    const before = await push(a({ 5: "quite another thing" }));
+    const pull = await land(a(only(5)));
+    await push(b({ 8: "guard();" }), "Guard it");
+    await after(pull.comment("/backport done v1"));
+    await after(repo.setBranch("v1", before));
+    await expectEverywhere(bot, pull, "conflict");
   });
 
   test("ends a conflict that was solved some other way, until that is reverted", async () => {

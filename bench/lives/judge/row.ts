@@ -35,10 +35,7 @@ export async function faultInRow(model: Model, facts: Facts): Promise<string | f
     case "partial":
       return faultInPartial(model, facts, outcome);
     case "reverted":
-      if (
-        facts.change.edits.some((edit, at) => facts.states[at] !== "absent" && !onlyDeletes(edit))
-      )
-        return "called reverted, but a part is there";
+      if (await hasRemnant(model, facts, outcome)) return "called reverted, but a part is there";
       return (
         (request.askedAt ?? -1) >
           Math.max(request.changedAt, request.closedAt, request.acceptedAt) &&
@@ -133,4 +130,17 @@ async function onlyLacksOldLines(model: Model, { change, target }: Facts): Promi
 /** GitHub's times are whole seconds, so only the comment says whether a request came after a commit. */
 function knowsOrder({ forgotten }: Model, { change }: Pick<Facts, "change">): boolean {
   return !forgotten.has(change.pull);
+}
+
+/** What the branch had before the commit that was reverted is no remnant of it. */
+async function hasRemnant(
+  model: Model,
+  { change, states }: Facts,
+  { commit, pull, by }: Of<"reverted">,
+): Promise<boolean> {
+  const [first = commit] = (pull && model.repo.pull(pull)?.landed) || [];
+  const before = by && by !== commit ? await model.states(await model.parentOf(first), change) : [];
+  return change.edits.some(
+    (edit, at) => states[at] !== "absent" && states[at] !== before[at] && !onlyDeletes(edit),
+  );
 }

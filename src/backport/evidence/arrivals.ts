@@ -5,7 +5,13 @@ import type { LogEntry } from "../../github/log.js";
 import { prefetchChanges } from "../../github/prefetch.js";
 import type { Repository } from "../../github/repository.js";
 import { essential } from "../../merge/ancillary.js";
-import { type Arrival, countFates, type Fate, shareOf } from "../../merge/coverage/arrival.js";
+import {
+  type Arrival,
+  countFates,
+  type Fate,
+  MADE,
+  shareOf,
+} from "../../merge/coverage/arrival.js";
 import { originsOf } from "../../merge/message.js";
 import type { Sha } from "../../merge/objects.js";
 import type { Row } from "../../state/status.js";
@@ -39,12 +45,16 @@ export interface Confirmed extends Candidate {
   arrival: Arrival | undefined;
   /** The later commit that says that it reverts these. */
   revert: LogEntry | undefined;
-  /** Whether `-x` lines show that they were picked from the finished change, not an early version. */
-  isOfFinalVersion: boolean;
+  /**
+   * Which version of the change they come from, where their `-x` lines or their time tell. Other words
+   * are an adaptation of the `final` version, and may be a mistake that an `early` one still had.
+   */
+  version: "final" | "early" | undefined;
   acceptance?: Row["acceptance"];
 }
 
-const RECOGNISABLE: Fate[] = ["brought", "resolved", "reworded", "differs"];
+const MAX_WALKED = 100;
+const RECOGNISABLE: Fate[] = [...MADE, "resolved", "reworded", "differs"];
 
 /** Newest first. An acceptance takes the place of all that came before it. */
 export async function confirm(
@@ -79,11 +89,22 @@ async function compare(search: Search, candidate: Candidate, named?: Identity): 
   const revert = findRevert(repo, logAfter(log, candidate), joined(identities));
   const canCompare = sought.commits.length > 0 && candidate.commits.length > 0;
   const arrival = canCompare ? await sought.arrivalIn(candidate.commits) : undefined;
-  const origins = candidate.commits.flatMap(({ message }) => originsOf(message));
-  const isOfFinalVersion = names.versions.some(
-    (ids) => ids.length > 0 && ids.every((id) => origins.includes(id)),
+  return { ...candidate, arrival, revert, version: versionIn(candidate, names) };
+}
+
+function versionIn(candidate: Candidate, names: Names): Confirmed["version"] {
+  const { commits, backport } = candidate;
+  const times = backport?.merged?.landing.own.map(({ at }) => at) ?? [];
+  const madeAt = times.length > 0 ? Math.max(...times) : candidate.at;
+  const origins = commits.flatMap(({ message }) => originsOf(message));
+  const isPicked = (ids: Sha[]): boolean =>
+    ids.length > 0 && ids.every((id) => origins.includes(id));
+  if (madeAt > names.mergedAt || names.versions.some(isPicked)) return "final";
+  // Within one second, only a source of several commits can have had another version.
+  const isEarly = names.committedAt.some(
+    (at, index) => at > madeAt || (at === madeAt && index > 0),
   );
-  return { ...candidate, arrival, revert, isOfFinalVersion };
+  return isEarly ? "early" : undefined;
 }
 
 /** The weaker the words, the more the content must show. A merged backport has been checked already. */
@@ -95,9 +116,9 @@ function isBorneOut({ link, arrival, backport, commits }: Confirmed): boolean {
   const bringsLines = [...arrival.fates].some(
     ([{ kind }, fate]) => ["lines", "content"].includes(kind) && RECOGNISABLE.includes(fate),
   );
-  if (!bringsLines) return shareOf(arrival, "brought") === 1;
+  if (!bringsLines) return shareOf(arrival, ...MADE) === 1;
   if (link === "copied") return countFates(arrival, ...RECOGNISABLE) > 0;
-  return shareOf(arrival, "brought") >= CORRESPONDS;
+  return shareOf(arrival, ...MADE) >= CORRESPONDS;
 }
 
 /** Nobody says which commit solved the problem, so the last one to the change's files stands for it. */
@@ -109,12 +130,11 @@ async function readAccepted(
 ): Promise<Confirmed | undefined> {
   const { repo, paths, log } = search;
   const { entries } = log;
-  const oldest = entries.slice(-1).filter(() => !commit && entries.every((one) => one.at > at));
-  const [first] = await readCommitsOnce(
-    repo,
-    oldest.map((one) => one.id),
-  );
-  const tip = commit ?? entries.find((one) => one.at <= at)?.id ?? first?.parent ?? log.tip.id;
+  const tip = commit ?? (await tipAt(search, at));
+  // A force push can drop what was accepted.
+  const isOnBranch =
+    !commit || entries.some((one) => one.id === tip) || (await isAncestor(repo, tip, log.tip.id));
+  if (!isOnBranch) return undefined;
   const files = essential(paths.map((path) => ({ commit: tip, path }))).slice(0, MAX_HISTORIES);
   const touched = new Set((await readFileHistories(repo, files)).map(([last]) => last?.id));
   const last = entries.find((entry) => touched.has(entry.id));
@@ -127,10 +147,19 @@ async function readAccepted(
     at: Date.parse(accepted.committer.date),
     ...identityOf([accepted]),
   };
-  const stated = candidates.filter(({ link }) => link === "stated");
   const solutions = confirmed.length > 0 ? confirmed : [identityOf(solution ? [solution] : [])];
-  const found = await compare(search, candidate, joined([...stated, ...solutions]));
+  const found = await compare(search, candidate, joined([...candidates, ...solutions]));
   return { ...found, acceptance: { id, by, commit: accepted.id } };
+}
+
+/** Follows first parents, since a commit can be older than the merge that brought it. */
+async function tipAt({ repo, log }: Search, time: number): Promise<Sha> {
+  const newer = log.entries.filter(({ at }) => at > time).map(({ id }) => id);
+  const commits = await readCommitsOnce(repo, newer.slice(0, MAX_WALKED));
+  const parents = new Map(commits.map((commit) => [commit?.id, commit?.parent]));
+  let tip = log.tip.id;
+  for (let parent = parents.get(tip); parent; parent = parents.get(tip)) tip = parent;
+  return tip;
 }
 
 function joined(identities: Identity[]): Identity {

@@ -47,6 +47,8 @@ export interface Backport extends PullSummary {
   isUntouched?: boolean | undefined;
   /** The files in which it holds conflict markers, though it is ready for review. */
   marked?: string[];
+  /** The files in which an open one that was made by hand lacks an edit. */
+  lacking?: string[];
   /** It merged with none of the change's edits, but at their lines. It can still be a sibling. */
   isRewritten?: boolean;
   /** What it landed, once it has merged. */
@@ -193,7 +195,14 @@ async function verifyOpen(
   const arrival = await orNothing(sought.arrivalIn([change]));
   if (!arrival || shareOf(arrival, ...ATTEMPTS) < CORRESPONDS) return undefined;
   const marked = [...arrival.after.values()].filter(({ state }) => state === "marked");
-  return { ...backport, marked: [...new Set(marked.flatMap(({ path }) => path ?? []))] };
+  const lacking = [...arrival.fates].filter(
+    ([edit, fate]) => edit.isEssential && fate === "missing",
+  );
+  return {
+    ...backport,
+    marked: [...new Set(marked.flatMap(({ path }) => path ?? []))],
+    lacking: [...new Set(lacking.map(([{ file }]) => file.path))],
+  };
 }
 
 /** Anyone with write permission can mark a draft as ready, whatever it still holds. */

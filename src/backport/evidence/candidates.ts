@@ -13,6 +13,9 @@ export interface Names extends Identity {
   /** See `versionsOf`. */
   versions: Sha[][];
   authors: LogEntry["author"][];
+  /** Of each of the pull request's own commits. */
+  committedAt: number[];
+  mergedAt: number;
 }
 
 /** Commits that may have brought the change to a branch together. Their content decides. */

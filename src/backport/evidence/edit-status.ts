@@ -1,4 +1,4 @@
-import { countFates, isKept } from "../../merge/coverage/arrival.js";
+import { ATTEMPTS, countFates, isKept, isSameFinding, MADE } from "../../merge/coverage/arrival.js";
 import { type Coverage, isThere } from "../../merge/coverage/coverage.js";
 import type { Edit } from "../../merge/coverage/edits.js";
 import type { Confirmed } from "./arrivals.js";
@@ -23,14 +23,16 @@ export interface Evidence {
 
 export function statusOf(edit: Edit, evidence: Evidence): EditStatus {
   const now = evidence.tip.get(edit);
-  if (isThere(now)) return "there";
   const origin = originOf(edit, evidence);
+  const isEarlyVersion = ({ arrival }: Confirmed): boolean =>
+    arrival?.fates.get(edit) === "varied" && isSameFinding(now, arrival.after.get(edit));
+  if (isThere(now) && (origin || !evidence.confirmed.some(isEarlyVersion))) return "there";
   if (origin?.revert) return "undone";
   if (origin || evidence.wasThere) {
     const kept = isKept(edit, now, origin?.arrival);
     if (kept === false) return "undone";
     const accepted = origin?.acceptance && origin.arrival?.after.get(edit)?.state;
-    if (accepted === "absent" || accepted === "marked") return "excused";
+    if (accepted && ["absent", "incomplete", "marked"].includes(accepted)) return "excused";
     return kept ? "there" : "reworked";
   }
   const standing = evidence.confirmed.filter(({ revert }) => !revert);
@@ -48,13 +50,14 @@ export function originOf(edit: Edit, { confirmed, wasThere }: Evidence): Confirm
   return bringing[0] ?? confirmed.find(({ arrival }) => arrival?.fates.get(edit) === "had");
 }
 
-export function brings({ link, arrival, isOfFinalVersion }: Confirmed, edit: Edit): boolean {
+export function brings({ link, arrival, version }: Confirmed, edit: Edit): boolean {
   const fate = arrival?.fates.get(edit);
+  if (fate === "varied") return version !== "early";
   if (!arrival || fate === "brought" || link === "hinted") return fate === "brought";
-  if (fate === "reworded") return isOfFinalVersion;
+  if (fate === "reworded") return version === "final";
   // Lines that are nothing like the edit pass for it only in what is otherwise the change.
   return (
-    fate === "resolved" || (fate === "rewritten" && countFates(arrival, "brought", "resolved") > 0)
+    fate === "resolved" || (fate === "rewritten" && countFates(arrival, ...MADE, "resolved") > 0)
   );
 }
 
@@ -62,13 +65,13 @@ export function brings({ link, arrival, isOfFinalVersion }: Confirmed, edit: Edi
 export function leftATrace(edit: Edit, status: EditStatus, evidence: Evidence): boolean {
   const now = evidence.tip.get(edit);
   if (status === "missing") {
-    return evidence.confirmed.some(({ arrival, revert }) => {
-      const fate = arrival?.fates.get(edit);
-      const isOtherVersion = fate === "differs" || fate === "reworded" || fate === "rewritten";
-      return isOtherVersion && !revert && isKept(edit, now, arrival) !== false;
+    return evidence.confirmed.some((one) => {
+      const fate = one.arrival?.fates.get(edit) ?? "missing";
+      const isOtherVersion = ATTEMPTS.includes(fate) && !brings(one, edit);
+      return isOtherVersion && !one.revert && isKept(edit, now, one.arrival) !== false;
     });
   }
-  if (status !== "there" && status !== "reworked") return false;
+  if (status !== "there" && status !== "reworked") return now?.state === "incomplete";
   const { revert, arrival } = originOf(edit, evidence) ?? {};
   // After a revert, only the change's own lines are a remnant, and not those that were there before.
   const hasOwnLines = now?.state === "present" && now.content !== "";

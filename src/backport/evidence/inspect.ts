@@ -170,6 +170,8 @@ function namesOf(commits: Commit[], source: Source | undefined, elsewhere: Backp
     ids: [...new Set(versions.flat())],
     pulls: source ? [source.number] : [],
     subjects: [...(source ? [source.title] : []), ...[...commits, ...own].map(subjectOf)],
+    mergedAt: Date.parse(source?.landing?.mergedAt ?? ""),
+    committedAt: own.map(({ at }) => at),
     authors: [...authors, ...own.map(({ author }) => author)],
   };
 }

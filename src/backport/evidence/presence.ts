@@ -1,6 +1,6 @@
 import { isAncestor } from "../../github/commits.js";
 import { essential } from "../../merge/ancillary.js";
-import { coverage, isThere } from "../../merge/coverage/coverage.js";
+import { coverage, type Finding } from "../../merge/coverage/coverage.js";
 import type { Edit } from "../../merge/coverage/edits.js";
 import { filesWithMarkers, findMarkers } from "../../merge/markers.js";
 import { originsOf } from "../../merge/message.js";
@@ -21,7 +21,7 @@ import {
   statusOf,
 } from "./edit-status.js";
 import { findLostBeforeRework } from "./later-versions.js";
-import { findRevert, findRevertByContent } from "./reverts.js";
+import { findRevert, findRevertByContent, isRevert } from "./reverts.js";
 
 /** Whether a branch has a change. `commit` brought it, and `at` is the time of the latest news. */
 export type Presence =
@@ -85,8 +85,9 @@ export async function findPresence(
   const found = newest || wasThere ? await judge(context, search, confirmed, wasThere) : ABSENT;
   if (found.kind === "on-branch") return found;
   if (found.kind === "reverted" && (await isRelanded(search, found.by))) return ABSENT;
-  const hasMarkers = found.kind === "partial" && found.missing.some((one) => one.hasMarkers);
-  return (!hasMarkers && (await orNothing(findByContent(context, search)))) || found;
+  // The comparison has judged a part already, and with more to go by.
+  if (found.kind === "partial") return found;
+  return (await orNothing(findByContent(context, search))) ?? found;
 }
 
 /** Whether an outcome rests on a change that the branch had, though no commit names it. */
@@ -126,7 +127,10 @@ async function findByContent(
   const seen = { kind: "on-branch", at: 0 } as const;
   if ((await preparePick(store, [sought], log.tip.tree)).kind === "already-present") return seen;
   const findings = [...(await coverage(store, await sought.edits(), log.tip.tree))];
-  const lacking = findings.filter(([, finding]) => !isThere(finding));
+  // Words that are spread over further lines may be another change.
+  const isOnItsLines = ({ state, surplus }: Finding): boolean =>
+    state === "present" || (state === "adapted" && surplus.length <= 1);
+  const lacking = findings.filter(([, finding]) => !isOnItsLines(finding));
   // Lines that a change only deletes are also missing from a branch that never had them.
   const addsSome = findings.some(([edit, { content }]) => edit.isEssential && content !== "");
   if (!addsSome || lacking.some(([edit, { state }]) => edit.isEssential || state === "marked"))
@@ -211,7 +215,9 @@ async function judge(
   if (isPartial) return { ...seenIn(search, newest), ...details, kind: "partial", missing };
   const neverArrived = !newest?.backport && blocking.every((edit) => lost.get(edit) === "bypassed");
   if (newest && neverArrived) return ABSENT;
-  const revert = newest?.revert ?? (await findRevertByContent(search.repo, sought, log.entries));
+  // Where no commit names the change, any of the latest may have undone it.
+  const suspects = log.entries.filter((entry) => !newest || isRevert(search.repo, entry));
+  const revert = newest?.revert ?? (await findRevertByContent(search.repo, sought, suspects));
   if (newest)
     return {
       ...seenIn(search, { ...newest, revert }),

@@ -4,7 +4,7 @@ import type { LogEntry } from "../../github/log.js";
 import type { Repository } from "../../github/repository.js";
 import type { Source } from "../../github/sources.js";
 import { type Commit, inverse, subjectOf, withoutPullNumber } from "../../merge/commit.js";
-import { shareOf } from "../../merge/coverage/arrival.js";
+import { MADE, shareOf } from "../../merge/coverage/arrival.js";
 import { originsOf, revertsOf } from "../../merge/message.js";
 import type { Sha } from "../../merge/objects.js";
 import { orNothing } from "../common/best-effort.js";
@@ -52,7 +52,9 @@ export async function findRevertByContent(
   sought: Sought,
   log: LogEntry[],
 ): Promise<LogEntry | undefined> {
-  const entries = log.filter((entry) => isRevert(repo, entry)).slice(0, MAX_COMPARED);
+  const entries = log
+    .toSorted((a, b) => Number(isRevert(repo, b)) - Number(isRevert(repo, a)))
+    .slice(0, MAX_COMPARED);
   const commits = await readCommitsOnce(
     repo,
     entries.map(({ id }) => id),
@@ -93,7 +95,7 @@ export async function findRevertOnBase(
 
 async function undoes(commit: Commit, sought: Sought): Promise<boolean> {
   const arrival = await orNothing(sought.arrivalIn([inverse(commit)]));
-  return arrival !== undefined && shareOf(arrival, "brought") >= CORRESPONDS;
+  return arrival !== undefined && shareOf(arrival, ...MADE) >= CORRESPONDS;
 }
 
 /** The pull requests that a merged one says it reverts. */

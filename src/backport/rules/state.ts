@@ -100,7 +100,7 @@ export function isIgnored(presence: Presence, ignored: Row["overruled"]): boolea
 }
 
 export function outcomeOf(backport: Backport): BackportOutcome {
-  const { number: pull, state, isUntouched, facts, marked } = backport;
+  const { number: pull, state, isUntouched, facts, marked, lacking } = backport;
   const shown = { kind: "backport", pull, state, byHand: backport.isByHand || undefined } as const;
   if (state !== "open") return { ...shown, warnings: [] };
   const isDraft = backport.isDraft || (facts?.draft?.isLabelled && isUntouched !== false);
@@ -111,6 +111,7 @@ export function outcomeOf(backport: Backport): BackportOutcome {
     ...shown,
     draft,
     marked: hasMarkers ? marked.slice(0, PATHS_STORED) : undefined,
+    lacking: lacking?.length ? lacking.slice(0, PATHS_STORED) : undefined,
     warnings: [],
   };
 }

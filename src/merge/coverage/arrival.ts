@@ -10,15 +10,17 @@ import type { Edit } from "./edits.js";
  * What one step of a branch did about an edit.
  * - `had`: it was there already.
  * - `brought`: the step made it.
+ * - `varied`: the step made it with something more or moved, which nothing in the file called for.
  * - `resolved`: it conflicted, and the step made it in other words.
  * - `rewritten`: it conflicted, and the step put something else in its place.
  * - `reworded`: the step made it in other words, which nothing in the file called for.
- * - `differs`: the step made it with other logic, or left conflict markers.
+ * - `differs`: the step made it with other logic or in part, or left conflict markers.
  * - `inapplicable`: the branch does not have the code that it changes.
  */
 export type Fate =
   | "had"
   | "brought"
+  | "varied"
   | "resolved"
   | "rewritten"
   | "reworded"
@@ -33,8 +35,10 @@ export interface Arrival extends Step {
   fates: Map<Edit, Fate>;
 }
 
+/** The fates after which all of the edit's own words are there. */
+export const MADE: Fate[] = ["brought", "varied"];
 /** The fates that show that a step set out to make an edit. */
-export const ATTEMPTS: Fate[] = ["brought", "resolved", "rewritten", "reworded", "differs"];
+export const ATTEMPTS: Fate[] = [...MADE, "resolved", "rewritten", "reworded", "differs"];
 
 const MAX_OTHER_PATHS = 10;
 
@@ -60,16 +64,20 @@ export async function arrivalOf(store: Store, edits: Edit[], step: Step): Promis
 
 function fateOf(before: Finding | undefined, after: Finding | undefined): Fate {
   if (!before || !after) return "missing";
-  if (isThere(after))
-    return before.state === "present" || before.state === after.state ? "had" : "brought";
+  if (isThere(after)) {
+    if (before.state === "present" || before.state === after.state) return "had";
+    const addsMore = without(after.surplus, before.surplus).length > 0;
+    return before.isIntact && (after.state === "adapted" || addsMore) ? "varied" : "brought";
+  }
   if (after.state === "inapplicable" && before.state === "inapplicable") return "inapplicable";
   if (isSameFinding(before, after)) return "missing";
   switch (after.state) {
     case "renamed":
       return "brought";
     case "reworded":
-      return before.applies ? "reworded" : "resolved";
+      return before.isIntact ? "reworded" : "resolved";
     case "altered":
+    case "incomplete":
     case "marked":
       return "differs";
     case "absent":
@@ -95,7 +103,7 @@ export function isKept(
 ): boolean | undefined {
   const [before, after] = [step?.before.get(edit), step?.after.get(edit)];
   if (isThere(later) || isSameFinding(later, after)) return true;
-  const isGone = later?.state === "absent" || later?.state === "marked";
+  const isGone = later && ["absent", "incomplete", "marked"].includes(later.state);
   if (isGone && later.state !== after?.state) return false;
   const linesOf = (finding?: Finding): string[] => finding?.content.split("\n") ?? [];
   // Lines that were there beside the edit are not a rework of it.

@@ -1,4 +1,4 @@
-// Lists in which repeats count and order does not.
+// Lists in which repeats count.
 
 export function countsOf(items: readonly string[]): Map<string, number> {
   const counts = new Map<string, number>();
@@ -23,4 +23,11 @@ export function common(items: readonly string[], others: readonly string[]): str
 /** How many of the items `others` has, from 0 to 1. */
 export function shareIn(items: readonly string[], others: readonly string[]): number {
   return items.length === 0 ? 0 : 1 - without(items, others).length / items.length;
+}
+
+/** Whether `others` has the items in their order, with anything in between. */
+export function isSubsequence(items: readonly string[], others: readonly string[]): boolean {
+  let found = 0;
+  for (const other of others) if (other === items[found]) found++;
+  return found >= items.length;
 }

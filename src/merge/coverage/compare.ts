@@ -1,7 +1,9 @@
 import type { Lines } from "../hunks.js";
 import { common, shareIn, without } from "./bags.js";
 import {
+  findRun,
   hasVerbatim,
+  MAX_PAIRS,
   type Place,
   type Span,
   type Text,
@@ -14,8 +16,12 @@ import { compareWords } from "./wording.js";
 
 export interface Comparison {
   state: EditState;
-  /** Whether the place is just as the source had it, so that the edit needs no adapting. */
+  /** Whether the place is just as the source had it, so that git would make the edit. */
   applies: boolean;
+  /** Whether the lines that the edit replaces are as the source had them, whatever their neighbours. */
+  isIntact: boolean;
+  /** The lines in its place that are not the edit's own. */
+  surplus: Lines;
   /** What stands in the edit's place. It tells whether two trees differ there. */
   content: string;
 }
@@ -27,7 +33,6 @@ const MARKER = /^(?:<{7,}|>{7,})(?: |$)/;
 const MOVABLE_LINES = 3;
 /** With this many lines gone on each side, the edit's surroundings do not exist. */
 const NEIGHBOURS = 2;
-const MAX_PAIRS = 100_000;
 
 /** Compares one edit with another version of its file. */
 export function compareLines(change: TextChange, located: Located): Comparison {
@@ -45,18 +50,24 @@ export function compareLines(change: TextChange, located: Located): Comparison {
   });
   const hasOld = hasVerbatim(change, "before", located);
   const applies = hasOld && without(own, removed).length === 0;
-  const found = (state: EditState): Comparison => ({ state, applies, content: own.join("\n") });
+  const [oldRun, newRun] = [findRun(change, "before", located), findRun(change, "after", located)];
+  const isIntact = applies || (oldRun === "exact" && without(own, removed).length === 0);
+  const [content, surplus] = [own.join("\n"), without(own, added)];
+  const found = (state: EditState): Comparison => ({ state, applies, isIntact, content, surplus });
 
   if (isBetweenMarkers(change, located)) return found("marked");
   if (!hasOld && hasVerbatim(change, "after", located)) return found("present");
-  const state = applies ? "absent" : compareWords({ removed, added, own }, change, located.other);
   const brought = without(added, removed);
-  const isBeside = state === "present" || (state === "altered" && shareIn(brought, own) === 1);
-  if (state && state !== "absent" && (!hasOld || isBeside)) return found(state);
+  if (oldRun === "exact" && newRun !== "exact" && (isIntact || brought.length === 0))
+    return found("absent");
+  const state = applies ? "absent" : compareWords({ removed, added, own }, change, located.other);
+  const hasNewLines = shareIn(brought, own) === 1;
+  if (state === "adapted" && newRun) return found(newRun === "reindented" ? "reworded" : "present");
+  if (state && state !== "absent" && (!hasOld || hasNewLines)) return found(state);
 
   const mayHaveMoved = !hasOld || removed.length === 0;
   if (mayHaveMoved && hasElsewhere(change, located.other, brought, without(removed, added)))
-    return found(!hasOld || brought.length >= MOVABLE_LINES ? "present" : "unclear");
+    return found(!hasOld || brought.length >= MOVABLE_LINES ? "adapted" : "unclear");
   if (hasOld || state === "absent") return found("absent");
   if (lacksNeighbours(change, span, gone)) return found("inapplicable");
   // An edited neighbour explains one line. Any further line may be this edit, reworked.
@@ -101,7 +112,7 @@ function lacksNeighbours({ before }: TextChange, span: Span, gone: Lines): boole
 
 /** Whether the whole file has the new lines as often as the change leaves them, and the old ones no more. */
 function hasElsewhere({ after }: TextChange, other: Text, brought: Lines, dropped: Lines): boolean {
-  const telling = (lines: Lines): Lines => lines.filter((line) => /\w{3}/.test(line));
+  const telling = (lines: Lines): Lines => lines.filter((line) => /\w/.test(line));
   const [lacking, surplus] = [without(after.lines, other.lines), without(other.lines, after.lines)];
   return (
     telling(brought).length > 0 &&

@@ -66,7 +66,8 @@ async function judgeOf(
   const other = lines && indexText(lines);
   const landmarks = text && other ? findLandmarks(text, other) : [];
   const whole = (state: EditState, content = entry?.id ?? ""): Finding => {
-    return { state, path, content, applies: state === "absent" && entry?.id === before?.id };
+    const applies = state === "absent" && entry?.id === before?.id;
+    return { state, path, content, applies, isIntact: applies, surplus: [] };
   };
   return (edit) => {
     if (found && !entry) return whole("unclear");

@@ -2,7 +2,7 @@ import { diffArrays } from "diff";
 import { isAncillary, isChangelog } from "../ancillary.js";
 import { netSteps, type Step } from "../commit.js";
 import type { Lines } from "../hunks.js";
-import type { Entry, Sha } from "../objects.js";
+import { type Entry, MODE, type Sha } from "../objects.js";
 import { MAX_RENAME_PAIRS } from "../other-names.js";
 import type { Store } from "../store.js";
 import { areAlike, readLines } from "../text-file.js";
@@ -123,9 +123,10 @@ function editsIn(file: EditedFile): Edit[] {
   const { path, oldPath, before, after, text } = file;
   const whole = { file, line: 1, isEssential: true };
   if (!after) return [{ ...whole, kind: "removal" }];
+  const hasNewMode = before ? before.mode !== after.mode : after.mode === MODE.executable;
   const kinds = [
     ...(path === oldPath ? [] : ["rename" as const]),
-    ...(before && before.mode !== after.mode ? ["mode" as const] : []),
+    ...(hasNewMode ? ["mode" as const] : []),
     ...(text || before?.id === after.id ? [] : ["content" as const]),
   ];
   return [

@@ -38,6 +38,8 @@ type Landmark = Record<keyof Place, number>;
 
 /** One of them may be a false friend, as when a function has moved. */
 const LANDMARKS_TRIED = 4;
+/** Of lines that are compared each with each. */
+export const MAX_PAIRS = 100_000;
 
 export function indexText(raw: Lines): Text {
   const lines = raw.map(tidy);
@@ -121,4 +123,40 @@ export function withoutSurroundings(
     unmatched: without(either, there),
     unchanged: without(common(old, current), there),
   };
+}
+
+/**
+ * How the place has one side's lines in a row, whatever stands around them. They are `reindented`
+ * where the indentation puts them in another block, as it can in Python or YAML.
+ */
+export function findRun(
+  change: TextChange,
+  side: keyof Span,
+  { span, place, other }: { span: Span; place: Place; other: Text },
+): "exact" | "shifted" | "reindented" | undefined {
+  const filled = ({ lines }: Text, [start, end]: Range): number[] =>
+    lines.slice(start, end).flatMap((line, index) => (line ? start + index : []));
+  const text = change[side];
+  const [wanted, there] = [filled(text, span[side]), filled(other, place.other)];
+  if (wanted.length === 0 || wanted.length * there.length > MAX_PAIRS) return undefined;
+  const at = there.findIndex((_, start) =>
+    wanted.every((line, index) => text.lines[line] === other.lines[there[start + index] ?? -1]),
+  );
+  if (at < 0) return undefined;
+  const [one, another] = [
+    depthsOf(text, wanted),
+    depthsOf(other, there.slice(at, at + wanted.length)),
+  ];
+  if (one.slice(1, -1).join() === another.slice(1, -1).join()) return "exact";
+  const shape = (depths: number[]): string =>
+    depths.map((depth, index) => Math.sign(depth - (depths[index - 1] ?? depth))).join();
+  return shape(one) === shape(another) ? "shifted" : "reindented";
+}
+
+/** The indentation of some lines, and of the nearest on each side that is not blank. */
+function depthsOf({ raw, lines }: Text, indexes: number[]): number[] {
+  let [above, below] = [(indexes[0] ?? 0) - 1, (indexes.at(-1) ?? 0) + 1];
+  while (lines[above] === "") above--;
+  while (lines[below] === "") below++;
+  return [above, ...indexes, below].map((index) => raw[index]?.search(/\S/) ?? 0);
 }

@@ -4,6 +4,7 @@ import type { Lines } from "../hunks.js";
 const WORD = /[\w\x80-\xff]+/g;
 /** A version is one word, or 1.6.2 would pass for a return to 1.5.2. */
 const WORD_OR_OPERATOR = /[\w\x80-\xff]+(?:\.\d+)*|[-+*/%<>=!&|^~?]+/g;
+const SYNTAX = new RegExp(`${WORD_OR_OPERATOR.source}|[()[\\]]`, "g");
 const ANY_TOKEN = /[\w\x80-\xff]+|\S/g;
 const LOGIC = /^(?:[<>]=?|[=!]==?|&&|\|\||!|[-+]|and|or|not|true|false)$/i;
 /** `#include` and `*pointer` are code, so those two need a space after them. */
@@ -29,6 +30,10 @@ export function isLogic(token: string): boolean {
   return LOGIC.test(token);
 }
 
+export function isNumber(token: string): boolean {
+  return /^\d+$/.test(token);
+}
+
 export function isCode(line: string): boolean {
   return line !== "" && !COMMENT.test(line);
 }
@@ -36,4 +41,9 @@ export function isCode(line: string): boolean {
 /** So that indentation, alignment and line ends do not tell two lines apart. */
 export function tidy(line: string): string {
   return line.replace(/[ \t\r\n]+/g, " ").replace(/^ | $/g, "");
+}
+
+/** Words, operators and brackets. Formatters add and drop the other marks as they please. */
+export function syntaxOf(lines: Lines): string[] {
+  return lines.flatMap((line) => line.replace(CLOSING_COMMENT, "").match(SYNTAX) ?? []);
 }

@@ -1,8 +1,8 @@
 import type { Lines } from "../hunks.js";
-import { common, shareIn, without } from "./bags.js";
+import { common, isSubsequence, shareIn, without } from "./bags.js";
 import type { Text, TextChange } from "./place.js";
 import type { EditState } from "./state.js";
-import { isLogic, TOKENIZERS, wordsOf } from "./tokens.js";
+import { isLogic, isNumber, syntaxOf, TOKENIZERS, wordsOf } from "./tokens.js";
 
 /** An edit's two sides, and what another version has in their place. */
 type Versions = Record<"removed" | "added" | "own", Lines>;
@@ -16,7 +16,13 @@ export function compareWords(
   const own = relatedTo([...removed, ...added], all);
   const [newLines, oldLines] = [without(added, removed), without(removed, added)];
   const keepsOld = wordsOf(common(oldLines, own)).length > 0;
-  if (shareIn(newLines, all) === 1) return keepsOld ? "altered" : "present";
+  const share = shareIn(newLines, all);
+  const isInOrder = isSubsequence(syntaxOf(added), syntaxOf(all));
+  if (share === 1) return keepsOld ? "altered" : isInOrder ? "adapted" : "reworded";
+  if (wordsOf(common(newLines, all)).length > 0) {
+    if (keepsOld) return "incomplete";
+    if (without(all, added).length === 0) return share > 0.5 ? "reworded" : "incomplete";
+  }
   const tokenize = TOKENIZERS.find(
     (split) => split(removed).sort().join(" ") !== split(added).sort().join(" "),
   );
@@ -28,25 +34,27 @@ export function compareWords(
   const extra = without(there, kept);
   const [gained, remaining] = [shareIn(brought, extra), shareIn(dropped, extra)];
   const isSameLine = shareIn(kept, there) >= 0.5;
+  const surplus = without(extra, [...brought, ...dropped]);
+  const addsLogic = own.length <= added.length && surplus.some(isLogic);
   if (brought.length === 0) {
     if (remaining > 0.5 || keepsOld) return "absent";
-    return isSameLine ? (remaining === 0 ? "adapted" : "reworded") : undefined;
+    if (!isSameLine) return undefined;
+    return remaining === 0 && isInOrder && !addsLogic ? "adapted" : "reworded";
   }
 
-  const surplus = without(extra, [...brought, ...dropped]);
   // A word that the edit keeps matters too, if another stands in its place.
   const replaced = surplus.length > 0 ? without(kept, there) : [];
   const missing = [...without(brought, extra), ...replaced];
   const isClose = gained >= 0.5 && gained >= remaining;
   if (!isClose && (dropped.length > 0 ? remaining > 0.5 : isSameLine)) return "absent";
   if (!isClose && !isSameLine) return undefined;
-  if (missing.some(isLogic) && surplus.some(isLogic)) return "altered";
-  const addsLogic = own.length <= added.length && surplus.some(isLogic);
+  if ([isLogic, isNumber].some((is) => missing.some(is) && surplus.some(is))) return "altered";
   const isExplained =
     !missing.some(isLogic) &&
     missing.length <= foreignNames({ missing, surplus, own }, change, other);
   if (!isClose || !isExplained || addsLogic || keepsOld) return "reworded";
-  return missing.length === 0 ? "adapted" : "renamed";
+  if (missing.length > 0) return "renamed";
+  return isInOrder ? "adapted" : "reworded";
 }
 
 /** How many of the differing words are names that only one of the two branches uses in this file. */
