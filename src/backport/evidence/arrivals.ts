@@ -112,13 +112,15 @@ function isBorneOut({ link, arrival, backport, commits }: Confirmed): boolean {
   if (commits.length === 0) return false;
   if (backport || !arrival) return link === "stated";
   if (link === "stated") return isAttempt(arrival);
+  const telling = link === "copied" ? RECOGNISABLE : MADE;
   // Two commits can delete or move the same file by chance, so that counts only if it is all.
   const bringsLines = [...arrival.fates].some(
-    ([{ kind }, fate]) => ["lines", "content"].includes(kind) && RECOGNISABLE.includes(fate),
+    ([{ kind }, fate]) => ["lines", "content"].includes(kind) && telling.includes(fate),
   );
   if (!bringsLines) return shareOf(arrival, ...MADE) === 1;
-  if (link === "copied") return countFates(arrival, ...RECOGNISABLE) > 0;
-  return shareOf(arrival, ...MADE) >= CORRESPONDS;
+  return link === "copied"
+    ? countFates(arrival, ...telling) > 0
+    : shareOf(arrival, ...MADE) >= CORRESPONDS;
 }
 
 /** Nobody says which commit solved the problem, so the last one to the change's files stands for it. */
