@@ -54,7 +54,7 @@ export interface Confirmed extends Candidate {
 }
 
 const MAX_WALKED = 100;
-const RECOGNISABLE: Fate[] = [...MADE, "resolved", "reworded", "differs"];
+const RECOGNISABLE: Fate[] = [...MADE, "resolved", "reworded"];
 
 /** Newest first. An acceptance takes the place of all that came before it. */
 export async function confirm(
@@ -108,18 +108,20 @@ function versionIn(candidate: Candidate, names: Names): Confirmed["version"] {
 }
 
 /** The weaker the words, the more the content must show. A merged backport has been checked already. */
-function isBorneOut({ link, arrival, backport, commits }: Confirmed): boolean {
+function isBorneOut({ link, arrival, backport, commits, version }: Confirmed): boolean {
   if (commits.length === 0) return false;
   if (backport || !arrival) return link === "stated";
   if (link === "stated") return isAttempt(arrival);
-  const telling = link === "copied" ? RECOGNISABLE : MADE;
+  // Other logic at the same lines is an attempt only in a copy of a known version of the change.
+  const signs: Fate[] =
+    link === "hinted" ? MADE : version ? [...RECOGNISABLE, "differs"] : RECOGNISABLE;
   // Two commits can delete or move the same file by chance, so that counts only if it is all.
   const bringsLines = [...arrival.fates].some(
-    ([{ kind }, fate]) => ["lines", "content"].includes(kind) && telling.includes(fate),
+    ([{ kind }, fate]) => ["lines", "content"].includes(kind) && signs.includes(fate),
   );
   if (!bringsLines) return shareOf(arrival, ...MADE) === 1;
   return link === "copied"
-    ? countFates(arrival, ...telling) > 0
+    ? countFates(arrival, ...signs) > 0
     : shareOf(arrival, ...MADE) >= CORRESPONDS;
 }
 
