@@ -33,6 +33,11 @@ export function onlyDeletes({ isRevert, isInsertion }: Edit): boolean {
   return isRevert && isInsertion;
 }
 
+/** The line at the edit's place, with the words that have been added to it. */
+export function lineOf(text: string, { file, line }: Edit): string | undefined {
+  return text.split("\n").find((one) => one.startsWith(startingLine(file, line)));
+}
+
 export function stateIn(text: string, edit: Edit): EditState {
   const { file, line, word, isInsertion, isRevert } = edit;
   const isAround = (conflict: string): boolean =>

@@ -1,6 +1,6 @@
 import type { BackportOutcome, Outcome } from "../../../src/state/outcome.js";
 import { MAINTAINER } from "../actions/action.js";
-import { lineNumbersOf, onlyDeletes } from "../edits.js";
+import { type Edit, lineNumbersOf, lineOf, onlyDeletes } from "../edits.js";
 import type { Model } from "../model.js";
 import { type Facts, isDone } from "./facts.js";
 
@@ -118,10 +118,18 @@ async function mustStayPartial(model: Model, facts: Facts): Promise<boolean> {
   return share === "part" && request.commandedAt < 0 && isNamed;
 }
 
-/** A branch can lack deleted lines because it never had them. If git then conflicts, so may the bot. */
+/**
+ * A branch can lack deleted text because it never had it, and only a line that reads as the change
+ * left it shows more. If git then conflicts, so may the bot.
+ */
 async function onlyLacksOldLines(model: Model, { change, target }: Facts): Promise<boolean> {
+  const { edits, pull } = change;
+  const hasOtherLine = async (edit: Edit): Promise<boolean> =>
+    lineOf(await model.text(target, edit.file), edit) !==
+    lineOf(await model.text(pull.mergeCommit ?? "", edit.file), edit);
   return (
-    change.edits.every(onlyDeletes) &&
+    edits.every(({ isRevert }) => isRevert) &&
+    (edits.every(onlyDeletes) || (await Promise.all(edits.map(hasOtherLine))).includes(true)) &&
     !(await model.historyNames(change, target)) &&
     (await model.pick(change, target)) === undefined
   );
