@@ -459,3 +459,41 @@ test("two merged pull requests that claim each other take a few passes", async (
   await bot.settled();
   expect(bot.logs.filter(({ msg }) => msg === "Job done").length).toBeLessThan(10);
 });
+
+describe("where words leave doubt, half of the edits make it the change", () => {
+  const EDITS = { 3: "first fix", 8: "second fix", 13: "third fix", 18: "fourth fix" };
+  const some = (count) => app(Object.fromEntries(Object.entries(EDITS).slice(0, count)));
+  const source = async () => {
+    const made = await bot.project();
+    return { ...made, pull: await made.land(app(EDITS), { labels: [] }) };
+  };
+
+  test.each([
+    [1, "🟢 #2 is open"],
+    [2, "Only a part"],
+  ])("a commit that only mentions it, and makes %i of 4", async (count, words) => {
+    const { repo, pull } = await source();
+    await repo.commit({ branch: "v1", files: some(count), message: "Harden it, as in #1" });
+    await after(pull.label("backport v1"));
+    expect(statusOf(pull)).toContain(words);
+  });
+
+  test.each([
+    [1, 1],
+    [2, 0],
+  ])("an open backport by hand that makes %i of 4", async (count, opened) => {
+    const { repo, pull, backports } = await source();
+    await after(repo.openPull({ ...BY_HAND, files: some(count), body: "Backport of #1" }));
+    await after(pull.label("backport v1"));
+    expect(backports()).toHaveLength(opened);
+  });
+});
+
+test("a change that came by hand is known on a line that lacks an earlier change's word", async () => {
+  const { repo, land, backports } = await bot.project();
+  await land(app({ 10: "line number 10 earlier" }), { labels: [] });
+  const pull = await land(app({ 10: "line number 10 earlier later" }), { labels: [] });
+  await repo.commit({ branch: "v1", files: app({ 10: "line number 10 later" }), author: "bob" });
+  await after(pull.label("backport v1"));
+  expect([rowOf(pull, "v1"), backports()]).toEqual([expect.stringContaining("Already on"), []]);
+});

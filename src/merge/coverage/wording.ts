@@ -54,7 +54,8 @@ export function compareWords(
     missing.length <= foreignNames({ missing, surplus, own }, change, other);
   if (!isClose || !isExplained || addsLogic || keepsOld) return "reworded";
   if (missing.length > 0) return "renamed";
-  return isInOrder ? "adapted" : "reworded";
+  // The branch's line may lack words that the source's had before the edit.
+  return isInOrder || isSubsequence(syntaxOf(all), syntaxOf(added)) ? "adapted" : "reworded";
 }
 
 /** How many of the differing words are names that only one of the two branches uses in this file. */
