@@ -148,6 +148,11 @@ export const configSchema = z.strictObject({
     false,
     "Turn on GitHub's auto-merge with this method, for clean backports only.",
   ),
+  review_paths: setting(
+    value.globs,
+    [],
+    "Globs for files that a person must review. A backport that changes one gets a warning, and no auto-merge or clean label.",
+  ),
   status_labels: setting(
     statusLabels,
     false,

@@ -21,6 +21,7 @@ describe("values as people type them", () => {
     ["skip_on_conflict: a.{x,y}, b", { skip_on_conflict: ["a.{x,y}", "b"] }],
     ["skip_on_conflict:\n- *.md\n- **/x", { skip_on_conflict: ["*.md", "**/x"] }],
     ["skip_on_conflict: |\n  a b\n  c\n", { skip_on_conflict: ["a b", "c"] }],
+    ["review_paths: db/{a,b}/**, *.sql", { review_paths: ["db/{a,b}/**", "*.sql"] }],
     ["branches:\n  1.10: 2.20", { branches: { "1.10": "2.20" } }],
     ["add_reviewers: &a [x]\nadd_assignees: *a", { add_reviewers: ["x"], add_assignees: ["x"] }],
     ["branches:\n  a: b, c,", { branches: { a: ["b", "c"] } }],
