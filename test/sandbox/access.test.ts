@@ -91,3 +91,10 @@ it("tells the App's key, and no token, which installation has a repository", asy
   repo.installation.remove();
   expect(await refusal(find())).toMatch(/^404/);
 });
+
+it("gives the App the user id of its bot account", async () => {
+  const { sandbox, bot } = await setup();
+  const { data } = await bot.users.getByUsername({ username: sandbox.app.botLogin });
+  expect(data).toMatchObject({ id: sandbox.user(sandbox.app.botLogin).id, type: "Bot" });
+  expect(await refusal(bot.users.getByUsername({ username: "nobody" }))).toMatch(/^404/);
+});

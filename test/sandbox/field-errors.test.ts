@@ -1,17 +1,20 @@
 import { expect, it } from "vitest";
 import { setup } from "./setup.js";
 
-it.each(["FORBIDDEN", "INTERNAL", undefined])("fails a field with the type %s", async (type) => {
-  const { sandbox, repo, ask } = await setup();
-  await repo.openPull({ files: { x: "x" } });
-  const fault = sandbox.faults.failField("files", { type, times: 1 });
-  const read = () => ask("pullRequest(number: 1) { number files(first: 1) { totalCount } }");
-  expect(await read()).toEqual({
-    pullRequest: { number: 1, files: null },
-    errors: [{ type, path: ["repository", "pullRequest", "files"], message: expect.any(String) }],
-  });
-  expect([(await read()).errors, fault.hits]).toEqual([undefined, 1]);
-});
+it.each(["FORBIDDEN", "SERVICE_UNAVAILABLE", "RESOURCE_LIMITS_EXCEEDED", undefined])(
+  "fails a field with the type %s",
+  async (type) => {
+    const { sandbox, repo, ask } = await setup();
+    await repo.openPull({ files: { x: "x" } });
+    const fault = sandbox.faults.failField("files", { type, times: 1 });
+    const read = () => ask("pullRequest(number: 1) { number files(first: 1) { totalCount } }");
+    expect(await read()).toEqual({
+      pullRequest: { number: 1, files: null },
+      errors: [{ type, path: ["repository", "pullRequest", "files"], message: expect.any(String) }],
+    });
+    expect([(await read()).errors, fault.hits]).toEqual([undefined, 1]);
+  },
+);
 
 it("nulls the parent of a field that cannot be null", async () => {
   const { sandbox, ask } = await setup();

@@ -138,7 +138,7 @@ export function useBot({ env = {}, tuning = {}, sandbox: options = {} } = {}) {
     /** Opens a pull request, merges it, and waits for the bot. */
     async function land(changes, { method = "squash", labels = ["backport v1"], ...pull } = {}) {
       const opened = await repo.openPull({ files: changes, title: "Fix the bug", ...pull });
-      await opened.merge({ method });
+      await opened.merge({ bypassRules: true, method });
       await settled();
       for (const label of labels) opened.label(label);
       await settled();

@@ -15,7 +15,7 @@ export type { RepositoryOptions } from "./model/git-repository.js";
 export type { MergeOptions } from "./model/landing.js";
 export type { Limits } from "./model/limits.js";
 export type { ForeignPullSpec, MergedPullSpec, PullSpec } from "./model/opening.js";
-export type { CheckRun, Comment } from "./model/records.js";
+export type { CheckRun, Comment, MergeGroup } from "./model/records.js";
 export type { CommitSpec, Pull, Repository } from "./model/repository.js";
 export type { Role, Ruleset, Settings } from "./model/settings.js";
 export type { StackMergeOptions } from "./model/stacks.js";

@@ -2,22 +2,24 @@ import { createHmac, randomUUID } from "node:crypto";
 import { Agent, request } from "node:http";
 import { text } from "node:stream/consumers";
 import type { Json } from "./json/accounts.js";
-import { eventJson } from "./json/event.js";
+import { mergeGroupJson, rerequestedRunJson, rerequestedSuiteJson } from "./json/checks.js";
+import { envelopeJson, eventJson } from "./json/event.js";
 import { pushJson } from "./json/push.js";
+import { MAINTAINER } from "./model/accounts.js";
 import { grants } from "./model/app.js";
 import type { GitRepository } from "./model/git-repository.js";
 import { type Push, readPush } from "./model/push.js";
-import type { Activity } from "./model/records.js";
-import type { Pull } from "./model/repository.js";
+import type { Activity, CheckRun, QueueEntry } from "./model/records.js";
+import type { Pull, Repository } from "./model/repository.js";
 import type { World } from "./model/world.js";
 
 export interface WebhookEvent {
   /** Shared by every attempt to deliver the event. */
   guid: string;
-  name: "pull_request" | "issue_comment" | "push";
+  name: keyof typeof PERMISSION;
   /** Null for a push. */
   action: string | null;
-  /** Of the pull request. Null for a push. */
+  /** Of the pull request. Null where the event is not about one. */
   number: number | null;
   sender: string;
   installationId: number;
@@ -43,10 +45,13 @@ export interface Delivery extends WebhookEvent, Result {
 
 const FIRST_ID = 2n ** 61n + 1n;
 const PAYLOADS_KEPT = 1000;
-const READ_PERMISSION = {
+const PERMISSION = {
   pull_request: "pull_requests",
   issue_comment: "issues",
   push: "contents",
+  merge_group: "merge_queues",
+  check_run: "checks",
+  check_suite: "checks",
 };
 const TIMED_OUT = { status: "timed out", statusCode: 0, answer: null };
 
@@ -66,6 +71,7 @@ export class Webhooks {
     this.#world = world;
     world.onActivity = (activity) => this.#onActivity(activity);
     world.onPush = (push) => this.#onPush(push);
+    world.onMergeGroup = (pull, entry) => this.#onMergeGroup(pull, entry);
   }
 
   get held(): readonly WebhookEvent[] {
@@ -106,6 +112,17 @@ export class Webhooks {
     });
     this.#inFlight.add(attempt);
     return attempt;
+  }
+
+  /** Presses "Re-run" on one check. */
+  rerunCheck(repo: Repository, run: CheckRun, by = MAINTAINER): void {
+    this.#emitAbout(repo, "check_run", "rerequested", by, rerequestedRunJson(repo, run));
+  }
+
+  /** Presses "Re-run all checks" on a commit. */
+  async rerunSuite(repo: Repository, sha: string, by = MAINTAINER): Promise<void> {
+    const suite = rerequestedSuiteJson(repo, await repo.objects.commit(sha));
+    this.#emitAbout(repo, "check_suite", "rerequested", by, suite);
   }
 
   /** Waits until every delivery under way has been answered or has failed. */
@@ -155,12 +172,32 @@ export class Webhooks {
     await emitted.finally(() => this.#inFlight.delete(emitted));
   }
 
+  async #onMergeGroup(pull: Pull, { by, group }: QueueEntry): Promise<void> {
+    const json = mergeGroupJson(pull, group, await pull.repo.objects.commit(group.headSha));
+    this.#emitAbout(pull.repo, "merge_group", "checks_requested", by, json);
+  }
+
+  /** For an event whose payload holds its subject under the event's name. */
+  #emitAbout(
+    repo: GitRepository,
+    name: WebhookEvent["name"],
+    action: string,
+    sender: string,
+    subject: Json,
+  ): void {
+    if (!this.#isHeard(name, repo)) return;
+    const payload = { action, [name]: subject, ...envelopeJson(repo, sender) };
+    this.#emit(repo, { name, action, number: null, sender }, payload);
+  }
+
   #isHeard(name: WebhookEvent["name"], { installation }: GitRepository): boolean {
+    // Checks write subscribes an App to its events, and nothing less gets a re-run.
+    const isRerun = PERMISSION[name] === "checks";
     return (
       Boolean(this.target || this.#held || this.#observers.length > 0) &&
-      this.#world.app.events.includes(name) &&
+      (isRerun || this.#world.app.events.includes(name)) &&
       installation.state === "active" &&
-      grants(installation.permissions, READ_PERMISSION[name], "read")
+      grants(installation.permissions, PERMISSION[name], isRerun ? "write" : "read")
     );
   }
 

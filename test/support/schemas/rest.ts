@@ -49,6 +49,8 @@ function checkParameters(api: Description, operation: Schema, request: IncomingR
   return given.flatMap(({ name, value, place }) => {
     const parameter = described.find((each) => each?.name === name && each.in === place);
     const schema = api.at(["schema"], parameter ?? null);
+    // The cursor comes from GitHub's own `Link` header, though the description leaves it out.
+    if (name === "after" && operation.operationId === "issues/list-for-repo") return [];
     if (!schema) return [`${place} parameter ${name} is unknown`];
     return api.problems(schema, fromText(value, schema.type), name);
   });

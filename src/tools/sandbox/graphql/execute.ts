@@ -7,6 +7,7 @@ import {
   type OperationDefinitionNode,
   parse,
   validate,
+  valueFromASTUntyped,
   visit,
 } from "graphql";
 import { LRUCache } from "lru-cache";
@@ -14,6 +15,7 @@ import { z } from "zod";
 import { type Answer, ok } from "../http/answer.js";
 import type { Call } from "../http/route.js";
 import type { Caller } from "../model/caller.js";
+import type { Limits } from "../model/limits.js";
 import { Refusal } from "../model/refusal.js";
 import { checkBounds } from "./bounds.js";
 import { FieldError, failingResolver } from "./field-errors.js";
@@ -81,13 +83,19 @@ export async function answerGraphql({ world, body }: Call, caller: Caller): Prom
   if (values.errors) return ok({ errors: values.errors });
   const errors = checkBounds(document, definition.selectionSet, values.coerced);
   if (errors.length > 0) return ok({ errors });
-  if (hasMoreObjectsThan(world.limits.graphqlBatchObjects, document)) return TIMED_OUT;
+  const { objects, pulls } = countAsked(world.limits, document, values.coerced);
+  if (objects > world.limits.graphqlBatchObjects) return TIMED_OUT;
+  const overload = pulls > world.limits.graphqlPulls && world.faults.tooManyPulls;
+  if (overload === "timeout") return TIMED_OUT;
 
   const context: Context = {
     world,
     caller,
     repository: (repo) => repositoryNode(context, repo),
-    pull: (pull) => pullNode(context, pull),
+    pull: (pull) => {
+      if (overload) throw new FieldError(overload);
+      return pullNode(context, pull);
+    },
   };
   const result = await execute({
     schema,
@@ -101,15 +109,24 @@ export async function answerGraphql({ world, body }: Call, caller: Caller): Prom
   return ok({ data: result.data, errors: result.errors?.map(errorJson) });
 }
 
-function hasMoreObjectsThan(limit: number, document: DocumentNode): boolean {
-  if (limit === Number.POSITIVE_INFINITY) return false;
-  let objects = 0;
+function countAsked(
+  { graphqlBatchObjects, graphqlPulls }: Limits,
+  document: DocumentNode,
+  variables: Record<string, unknown>,
+): { objects: number; pulls: number } {
+  const asked = { objects: 0, pulls: 0 };
+  // The walk takes time, and by default there is no limit.
+  if (Math.min(graphqlBatchObjects, graphqlPulls) === Number.POSITIVE_INFINITY) return asked;
   visit(document, {
-    Field({ name }) {
-      if (name.value === "object") objects += 1;
+    Field({ name, arguments: args }) {
+      if (name.value === "object") asked.objects += 1;
+      if (name.value === "pullRequest") asked.pulls += 1;
+      if (name.value !== "pullRequests") return;
+      const size = args?.find((each) => ["first", "last"].includes(each.name.value));
+      asked.pulls += size ? Number(valueFromASTUntyped(size.value, variables)) : 0;
     },
   });
-  return objects > limit;
+  return asked;
 }
 
 function operationIn(body: unknown): Operation | { errors: readonly { message: string }[] } {

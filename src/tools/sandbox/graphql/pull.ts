@@ -1,5 +1,6 @@
 import { authorizeRead, canSee, holds, NEEDS, NOT_ACCESSIBLE } from "../model/caller.js";
 import { HEADS } from "../model/git-repository.js";
+import { hasMergeQueue } from "../model/protection.js";
 import { type Comment, REACTIONS, type TimelineEvent } from "../model/records.js";
 import { Refusal } from "../model/refusal.js";
 import type { Pull } from "../model/repository.js";
@@ -26,7 +27,7 @@ export function stateOf(pull: Pull): string {
 }
 
 export function pullNode(context: Context, pull: Pull): GraphNode {
-  const { repo, autoMerge, contents, stack } = pull;
+  const { repo, autoMerge, queueEntry, contents, stack, isTooLargeToDiff } = pull;
   const { limits } = repo.world;
   authorizeRead(context.caller, repo, NEEDS.readPulls);
   const actor = (login: string | null): GraphNode | null => actorNode(context, login);
@@ -54,7 +55,7 @@ export function pullNode(context: Context, pull: Pull): GraphNode {
     headRef: () => (pull.fromFork ? null : namedRef(context, repo, HEADS + pull.head)),
     isCrossRepository: pull.fromFork,
     repository: () => context.repository(repo),
-    changedFiles: contents.files.length,
+    changedFiles: isTooLargeToDiff ? 0 : contents.files.length,
     milestone: pull.milestone,
     stack: stack && stackNode(context, stack),
     stackEntry: stack && stackEntryNode(context, stack, pull),
@@ -63,6 +64,13 @@ export function pullNode(context: Context, pull: Pull): GraphNode {
       mergeMethod: autoMerge.method.toUpperCase(),
       enabledAt: autoMerge.enabledAt,
       enabledBy: actor(autoMerge.by),
+    },
+    isMergeQueueEnabled: () => hasMergeQueue(repo, pull.base),
+    isInMergeQueue: queueEntry !== null,
+    mergeQueueEntry: queueEntry && {
+      enqueuer: actor(queueEntry.by),
+      enqueuedAt: queueEntry.enqueuedAt,
+      headCommit: () => commitNode(repo, queueEntry.group.headSha),
     },
     labels: (page: PageArguments) => connection(pull.labels, page, (name) => ({ name })),
     assignees: (page: PageArguments) => connection(pull.assignees, page, actor),
@@ -74,10 +82,12 @@ export function pullNode(context: Context, pull: Pull): GraphNode {
     latestReviews: (page: PageArguments) =>
       connection(pull.reviews, page, ({ author, state }) => ({ author: actor(author), state })),
     files: (page: PageArguments) =>
-      connection(contents.files.slice(0, limits.pullFiles), page, ({ path, status }) => ({
-        path,
-        changeType: CHANGE_TYPES[status],
-      })),
+      isTooLargeToDiff
+        ? null
+        : connection(contents.files.slice(0, limits.pullFiles), page, ({ path, status }) => ({
+            path,
+            changeType: CHANGE_TYPES[status],
+          })),
     commits: (page: PageArguments) => ({
       ...connection(contents.commits.slice(0, limits.pullCommits), page, (oid) => ({
         commit: () => commitNode(repo, oid),

@@ -1,4 +1,5 @@
 import { authorize, canSee, NEEDS } from "../model/caller.js";
+import { hasMergeQueue } from "../model/protection.js";
 import type { AutoMerge } from "../model/records.js";
 import { type RefUpdate, updateRefs } from "../model/ref-updates.js";
 import { Refusal } from "../model/refusal.js";
@@ -25,7 +26,6 @@ interface AutoMergeInput extends PullInput {
 const ZEROS = "0".repeat(40);
 
 const NOTHING_TO_WAIT_FOR = {
-  blocked: undefined,
   clean: "Pull request is in clean status",
   unstable: "Pull request is in unstable status",
   unprotected: "Protected branch rules not configured for this branch",
@@ -53,21 +53,43 @@ export const root: GraphNode = {
     return { clientMutationId: input.clientMutationId };
   },
 
-  enablePullRequestAutoMerge: ({ input }: { input: AutoMergeInput }, context: Context) => {
+  enablePullRequestAutoMerge: async ({ input }: { input: AutoMergeInput }, context: Context) => {
     const { caller, world } = context;
     const pull = pullToChange(context, input);
     const method = (input.mergeMethod ?? "MERGE").toLowerCase() as AutoMerge["method"];
     const obstacle = obstacleToAutoMerge(pull, method, input.expectedHeadOid ?? pull.headSha);
     if (obstacle) throw new Refusal(422, `Pull request ${obstacle}`);
-    pull.autoMerge = { method, by: caller.login, enabledAt: world.now() };
+    const { mergeState, pushRestrictions } = pull.repo.settings;
+    if (pushRestrictions[pull.base]?.includes(caller.login) === false) {
+      throw new Refusal(422, "Pull request User is not authorized for this protected branch");
+    }
+    if (mergeState === "blocked" || (await pull.blockers(method)).length > 0) {
+      pull.autoMerge = { method, by: caller.login, enabledAt: world.now() };
+    } else if (hasMergeQueue(pull.repo, pull.base)) {
+      await pull.enqueue(caller.login);
+    } else {
+      throw new Refusal(422, `Pull request ${NOTHING_TO_WAIT_FOR[mergeState]}`);
+    }
     return { clientMutationId: input.clientMutationId, pullRequest: () => context.pull(pull) };
   },
 
   disablePullRequestAutoMerge: ({ input }: { input: PullInput }, context: Context) => {
     const pull = pullToChange(context, input);
-    if (!pull.autoMerge) throw new Refusal(422, "Can't disable auto-merge for this pull request.");
+    // A queued pull request stays queued. No source says whether GitHub objects, so it does not.
+    if (!pull.autoMerge && !pull.queueEntry)
+      throw new Refusal(422, "Can't disable auto-merge for this pull request.");
     pull.autoMerge = null;
     return { clientMutationId: input.clientMutationId, pullRequest: () => context.pull(pull) };
+  },
+
+  dequeuePullRequest: async (
+    { input }: { input: { clientMutationId?: string; id: string } },
+    context: Context,
+  ) => {
+    const pull = pullToChange(context, { pullRequestId: input.id });
+    if (!pull.queueEntry) throw new Refusal(422, "The pull request is not in a merge queue.");
+    await pull.dequeue(context.caller.login);
+    return { clientMutationId: input.clientMutationId };
   },
 
   convertPullRequestToDraft: ({ input }: { input: PullInput }, context: Context) => {
@@ -122,15 +144,16 @@ function obstacleToAutoMerge(
   method: AutoMerge["method"],
   expectedHead: string,
 ): string | undefined {
-  const { autoMergeAllowed, mergeMethods, mergeState } = pull.repo.settings;
+  const { autoMergeAllowed, mergeMethods } = pull.repo.settings;
   if (!autoMergeAllowed) return "Auto merge is not allowed for this repository";
   if (pull.state !== "open") return "is closed";
   if (pull.draft) return "is a draft";
   if (expectedHead !== pull.headSha) return "Head branch was modified";
-  if (!mergeMethods.includes(method)) {
-    return `Merge method ${method} merging is not allowed on this repository`;
-  }
-  return NOTHING_TO_WAIT_FOR[mergeState];
+  if (pull.queueEntry) return "is already in the merge queue";
+  // A queue has a method of its own.
+  return mergeMethods.includes(method) || hasMergeQueue(pull.repo, pull.base)
+    ? undefined
+    : `Merge method ${method} merging is not allowed on this repository`;
 }
 
 function repositoryById({ world, caller }: Context, id: string): Repository {

@@ -78,6 +78,7 @@ const SDL = `
     baseRefName: String! baseRefOid: GitObjectID! headRefName: String! headRefOid: GitObjectID!
     headRef: Ref isCrossRepository: Boolean! repository: Repository! changedFiles: Int!
     milestone: Milestone mergeCommit: Commit autoMergeRequest: AutoMergeRequest
+    isMergeQueueEnabled: Boolean! isInMergeQueue: Boolean! mergeQueueEntry: MergeQueueEntry
     stack: PullRequestStack stackEntry: PullRequestStackEntry
     labels(${PAGE}): LabelConnection
     assignees(${PAGE}): UserConnection!
@@ -102,6 +103,7 @@ const SDL = `
   type AutoMergeRequest {
     mergeMethod: PullRequestMergeMethod! enabledAt: DateTime enabledBy: Actor
   }
+  type MergeQueueEntry { enqueuer: Actor! enqueuedAt: DateTime! headCommit: Commit }
   enum PullRequestMergeMethod { MERGE SQUASH REBASE }
   type ReviewRequest { requestedReviewer: RequestedReviewer }
   union RequestedReviewer = Bot | Team | User
@@ -166,6 +168,7 @@ const SDL = `
     disablePullRequestAutoMerge(
       input: DisablePullRequestAutoMergeInput!
     ): DisablePullRequestAutoMergePayload
+    dequeuePullRequest(input: DequeuePullRequestInput!): DequeuePullRequestPayload
     markPullRequestReadyForReview(
       input: MarkPullRequestReadyForReviewInput!
     ): MarkPullRequestReadyForReviewPayload
@@ -183,6 +186,8 @@ const SDL = `
   type EnablePullRequestAutoMergePayload { clientMutationId: String pullRequest: PullRequest }
   input DisablePullRequestAutoMergeInput { clientMutationId: String pullRequestId: ID! }
   type DisablePullRequestAutoMergePayload { clientMutationId: String pullRequest: PullRequest }
+  input DequeuePullRequestInput { clientMutationId: String id: ID! }
+  type DequeuePullRequestPayload { clientMutationId: String }
   input ConvertPullRequestToDraftInput { clientMutationId: String pullRequestId: ID! }
   type ConvertPullRequestToDraftPayload { clientMutationId: String pullRequest: PullRequest }
   input MarkPullRequestReadyForReviewInput { clientMutationId: String pullRequestId: ID! }

@@ -53,6 +53,8 @@ export class ApiFaults {
   commitOffsetsKept = false;
   /** A new issue is missing from this many reads. */
   newIssuesHiddenFor = 0;
+  /** How a query past the limit `graphqlPulls` fails. */
+  tooManyPulls: "timeout" | "RESOURCE_LIMITS_EXCEEDED" = "timeout";
   readonly brokenAssumptions = new Set<Assumption>();
   readonly failingFields: FieldFault[] = [];
 
@@ -69,6 +71,7 @@ export class ApiFaults {
     this.committerReplaced = undefined;
     this.commitOffsetsKept = false;
     this.newIssuesHiddenFor = 0;
+    this.tooManyPulls = "timeout";
     this.brokenAssumptions.clear();
     this.failingFields.length = 0;
     this.staleReadsAfterEvent = 0;

@@ -36,11 +36,12 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
       contents: "write",
       issues: "write",
       members: "read",
+      merge_queues: "read",
       metadata: "read",
       pull_requests: "write",
       workflows: "write",
     },
-    events: options.events ?? ["issue_comment", "pull_request", "push"],
+    events: options.events ?? ["issue_comment", "merge_group", "pull_request", "push"],
   };
 }
 

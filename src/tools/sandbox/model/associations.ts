@@ -8,6 +8,7 @@ interface Associable {
   stack: { base: string } | null;
   state: "open" | "closed";
   merged: boolean;
+  fromFork: boolean;
   commits: string[];
   landed: string[];
 }
@@ -43,7 +44,7 @@ export class Associations<P extends Associable> {
     }
   }
 
-  /** Merged ones; open ones too, unless the commit has landed on the default branch. */
+  /** Merged ones; open ones too, unless from a fork or the commit is on the default branch. */
   async of(oid: string, request: object): Promise<P[]> {
     if (this.#repo.settings.associationsEmpty) return [];
     if (this.fallback && !this.#pulls.has(oid)) {
@@ -58,7 +59,7 @@ export class Associations<P extends Associable> {
       pulls,
       request,
       (pull) =>
-        (pull.merged || (pull.state === "open" && !onDefault)) &&
+        (pull.merged || (pull.state === "open" && !pull.fromFork && !onDefault)) &&
         (pull.landed.includes(oid) || pull.commits.includes(oid)),
     );
     const foreign = this.#foreign.get(oid);

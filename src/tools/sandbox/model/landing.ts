@@ -8,6 +8,8 @@ export interface MergeOptions {
   /** "push" moves the base straight to the head. By default "squash". */
   method?: "squash" | "rebase" | "merge" | "push";
   by?: string;
+  /** Merges in spite of required checks and signatures, as "push" always does. */
+  bypassRules?: boolean;
   /** Of the squash or merge commit, in place of GitHub's default. */
   message?: string;
   /** In place of that message's first line. */

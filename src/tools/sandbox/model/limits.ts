@@ -5,6 +5,10 @@ export const GITHUB_LIMITS = {
   blobTextBytes: 512_000,
   /** A GraphQL query with more `object` fields times out. GitHub states no such number. */
   graphqlBatchObjects: Number.POSITIVE_INFINITY,
+  /** Nor does it state the most pull requests that a query may ask for, by page size or by alias. */
+  graphqlPulls: Number.POSITIVE_INFINITY,
+  /** `GET /issues` refuses a higher `page` that comes without a cursor. */
+  issuePages: 99,
   /** A recursive tree listing is truncated past either of these. */
   treeListingEntries: 100_000,
   treeListingBytes: 7_000_000,

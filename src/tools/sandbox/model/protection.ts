@@ -1,7 +1,7 @@
 import picomatch from "picomatch";
 import { gitLines } from "../git/run.js";
 import { type Caller, holds, NOT_ACCESSIBLE } from "./caller.js";
-import type { GitRepository } from "./git-repository.js";
+import { type GitRepository, HEADS } from "./git-repository.js";
 import { Refusal } from "./refusal.js";
 import type { Ruleset } from "./settings.js";
 import { verifyCommit } from "./verification.js";
@@ -16,6 +16,7 @@ export interface RefMove {
 }
 
 const VIOLATIONS = "Repository rule violations found";
+const PASSING = ["success", "neutral", "skipped"];
 
 export const REF_UPDATE_FAILED = "Reference update failed";
 
@@ -28,6 +29,33 @@ export function rulesetsFor(repo: GitRepository, ref: string): Ruleset[] {
 
 export function rulesFor(repo: GitRepository, ref: string): Ruleset["rules"] {
   return rulesetsFor(repo, ref).flatMap((ruleset) => ruleset.rules);
+}
+
+export function hasMergeQueue(repo: GitRepository, branch: string): boolean {
+  return rulesFor(repo, HEADS + branch).includes("merge_queue");
+}
+
+/** The checks that `base` requires, and that are absent from a commit, unfinished or failed. */
+export function blockingChecks(repo: GitRepository, base: string, oid: string): string[] {
+  return rulesetsFor(repo, HEADS + base)
+    .flatMap(({ requiredChecks = [] }) => requiredChecks)
+    .filter((name) => {
+      const run = repo.checkRuns.findLast((each) => each.headSha === oid && each.name === name);
+      return !PASSING.includes(run?.conclusion ?? "");
+    });
+}
+
+/** A rebase drops signatures, so the rule refuses it even for signed commits. */
+export async function isBlockedBySignatures(
+  { repo, base, commits }: { repo: GitRepository; base: string; commits: string[] },
+  method: string | undefined,
+): Promise<boolean> {
+  if (!rulesFor(repo, HEADS + base).includes("required_signatures")) return false;
+  return method === "rebase" || hasUnsignedCommit(repo, commits);
+}
+
+export function refuseMerge(blockers: string[]): void {
+  if (blockers.length > 0) throw new Refusal(405, `${VIOLATIONS}: ${blockers.join(", ")}`);
 }
 
 export async function checkRulesets(repo: GitRepository, move: RefMove): Promise<void> {
@@ -79,7 +107,11 @@ export async function checkWorkflows(
 
 async function bringsUnsignedCommits(repo: GitRepository, tip: string): Promise<boolean> {
   const fresh = await gitLines(repo.gitDir, ["rev-list", tip, "--not", "--branches"]);
-  const commits = await Promise.all(fresh.map((oid) => repo.objects.commit(oid)));
+  return hasUnsignedCommit(repo, fresh);
+}
+
+async function hasUnsignedCommit(repo: GitRepository, oids: string[]): Promise<boolean> {
+  const commits = await Promise.all(oids.map((oid) => repo.objects.commit(oid)));
   const reasons = await Promise.all(commits.map((one) => verifyCommit(repo.world.accounts, one)));
   return reasons.some((reason) => reason !== "valid");
 }

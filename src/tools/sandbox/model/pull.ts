@@ -8,7 +8,17 @@ import { Conversation, type Opening } from "./conversation.js";
 import type { GitRepository } from "./git-repository.js";
 import { checkMergeable, type MergeOptions, writeLandedCommits } from "./landing.js";
 import { mentionsIn } from "./mentions.js";
-import type { Activity, ActivityDetails, AutoMerge, Review, Stack } from "./records.js";
+import { QUEUE_BOT, queuedBranchRefusal, writeMergeGroup } from "./merge-queue.js";
+import { blockingChecks, hasMergeQueue, isBlockedBySignatures, refuseMerge } from "./protection.js";
+import type {
+  Activity,
+  ActivityDetails,
+  AutoMerge,
+  MergeGroup,
+  QueueEntry,
+  Review,
+  Stack,
+} from "./records.js";
 import { validationFailed } from "./refusal.js";
 import type { Site } from "./site.js";
 import type { StaleReads } from "./stale-reads.js";
@@ -22,11 +32,13 @@ export interface PullOwner<R extends PullOwner<R>> extends GitRepository {
   pull(number: number): PullRequest<R> | undefined;
   openPullBetween(head: string, base: string): PullRequest<R> | undefined;
   setBranch(name: string, revision: string, by: string): Promise<void>;
+  deleteBranch(name: string, by: string): Promise<void>;
 }
 
 /** What it needs beyond that repository: to send events, and to find what it mentions. */
 export interface PullHost<R extends PullOwner<R>> extends Site {
   onActivity: (activity: Activity<PullRequest<R>>) => void;
+  onMergeGroup: (pull: PullRequest<R>, entry: QueueEntry) => Promise<void> | void;
   findRepository(owner: string, name: string): R | undefined;
 }
 
@@ -64,7 +76,10 @@ export class PullRequest<R extends PullOwner<R>> extends Conversation<R, PullReq
   teamReviewers: string[] = [];
   reviews: Review[] = [];
   autoMerge: AutoMerge | null = null;
+  queueEntry: QueueEntry | null = null;
   stack: Stack<PullRequest<R>> | null = null;
+  /** GraphQL then gives `changedFiles: 0` and `files: null`, with no error. */
+  isTooLargeToDiff = false;
 
   constructor(repo: R, identity: PullIdentity, contents: Contents) {
     super(repo, identity);
@@ -128,6 +143,7 @@ export class PullRequest<R extends PullOwner<R>> extends Conversation<R, PullReq
 
   /** Adds a commit to the head branch, and returns its id. */
   async push(change: Change): Promise<string> {
+    if (this.queueEntry) throw queuedBranchRefusal();
     const { author = this.author } = change;
     const oid = await authorCommit(this.repo, [this.#headTip() ?? this.headSha], {
       ...change,
@@ -145,6 +161,7 @@ export class PullRequest<R extends PullOwner<R>> extends Conversation<R, PullReq
     const { repo, base } = this;
     await this.followBranches(by);
     checkMergeable(this, method);
+    if (method !== "push" && !options.bypassRules) refuseMerge(await this.blockers(method));
 
     const tip = repo.oidOf(base);
     const landed = await writeLandedCommits(this, tip, { ...options, by });
@@ -158,8 +175,62 @@ export class PullRequest<R extends PullOwner<R>> extends Conversation<R, PullReq
     return mergeCommit;
   }
 
+  /** The required checks that have not passed, and "required_signatures" if that rule objects. */
+  async blockers(method?: MergeOptions["method"]): Promise<string[]> {
+    const checks = blockingChecks(this.repo, this.base, this.headSha);
+    return (await isBlockedBySignatures(this, method))
+      ? [...checks, "required_signatures"]
+      : checks;
+  }
+
+  /** The required checks that have not passed on the merge group's commit. */
+  groupBlockers(): string[] {
+    return blockingChecks(this.repo, this.base, this.#entry().group.headSha);
+  }
+
+  /** Joins the base's merge queue. By default, in the name of whoever enabled auto-merge. */
+  async enqueue(by = this.autoMerge?.by ?? MAINTAINER): Promise<MergeGroup> {
+    if (!hasMergeQueue(this.repo, this.base)) throw new Error(`${this.base} has no merge queue`);
+    checkMergeable(this);
+    refuseMerge(await this.blockers());
+    const entry = { by, enqueuedAt: this.repo.world.now(), group: await writeMergeGroup(this) };
+    this.act("enqueued", by, {}, () => {
+      this.autoMerge = null;
+      this.queueEntry = entry;
+    });
+    await this.#requestChecks(entry);
+    return entry.group;
+  }
+
+  async dequeue(by = MAINTAINER, reason: "MANUAL" | "MERGE" = "MANUAL"): Promise<void> {
+    if (!this.queueEntry) return;
+    const { branch } = this.queueEntry.group;
+    this.act("dequeued", by, { extra: { reason } }, () => {
+      this.queueEntry = null;
+    });
+    await this.repo.deleteBranch(branch, QUEUE_BOT);
+  }
+
+  /** Lets the queue merge. If the base has moved, a new group is made, which needs its own checks. */
+  async mergeFromQueue(): Promise<string> {
+    const { repo, base } = this;
+    const { by, group: old, enqueuedAt } = this.#entry();
+    if (repo.branch(base) !== old.baseSha) {
+      this.queueEntry = { by, enqueuedAt, group: await writeMergeGroup(this) };
+      await repo.deleteBranch(old.branch, QUEUE_BOT);
+      await this.#requestChecks(this.queueEntry);
+      return this.mergeFromQueue();
+    }
+    refuseMerge(this.groupBlockers());
+    const followed = repo.setBranch(base, old.headSha, QUEUE_BOT);
+    this.closeAsMerged({ landed: [old.headSha], mergeCommit: old.headSha, by });
+    await followed;
+    return old.headSha;
+  }
+
   /** Moves no branch. */
   closeAsMerged(merge: Merge): void {
+    void this.dequeue(merge.by, "MERGE");
     this.act("closed", merge.by, {}, () => this.markMerged(merge));
   }
 
@@ -178,6 +249,7 @@ export class PullRequest<R extends PullOwner<R>> extends Conversation<R, PullReq
 
   close(by = MAINTAINER): void {
     if (this.state === "closed") return;
+    void this.dequeue(by);
     this.act("closed", by, {}, () => {
       this.state = "closed";
       this.closedAt = this.repo.world.now();
@@ -230,6 +302,16 @@ export class PullRequest<R extends PullOwner<R>> extends Conversation<R, PullReq
     const tip = this.#headTip();
     if (!tip || !this.repo.branch(this.base)) this.close(by);
     else if (tip !== this.headSha) await this.#moveHead(tip, by);
+  }
+
+  #entry(): QueueEntry {
+    if (!this.queueEntry) throw new Error(`#${this.number} is not in a merge queue`);
+    return this.queueEntry;
+  }
+
+  async #requestChecks(entry: QueueEntry): Promise<void> {
+    await this.repo.setBranch(entry.group.branch, entry.group.headSha, QUEUE_BOT);
+    await this.repo.world.onMergeGroup(this, entry);
   }
 
   #delayReads(event: PersonEvent): void {

@@ -69,6 +69,19 @@ export interface AutoMerge {
   enabledAt: string;
 }
 
+/** What a merge queue would put on the base. Each holds one pull request, squashed. */
+export interface MergeGroup {
+  branch: string;
+  baseSha: string;
+  headSha: string;
+}
+
+export interface QueueEntry {
+  by: string;
+  enqueuedAt: string;
+  group: MergeGroup;
+}
+
 export interface Milestone {
   number: number;
   title: string;

@@ -2,6 +2,7 @@ import { isAncestor } from "../git/history.js";
 import { isValidRefName } from "../git/refs.js";
 import type { Caller } from "./caller.js";
 import { HEADS } from "./git-repository.js";
+import { queuedBranchRefusal } from "./merge-queue.js";
 import { checkRulesets, checkWorkflows, REF_UPDATE_FAILED, type RefMove } from "./protection.js";
 import { Refusal } from "./refusal.js";
 import type { Repository } from "./repository.js";
@@ -49,6 +50,9 @@ async function check(repo: Repository, caller: Caller, move: RefUpdate & RefMove
   if (objection) throw new Refusal(422, objection);
   if (!isValidRefName(name)) throw new Refusal(422, `${name} is not a valid ref name.`);
   if (name.startsWith("refs/pull/")) throw new Refusal(422, "refs/pull/* is read-only.");
+  if (repo.pulls.some((pull) => pull.queueEntry && !pull.fromFork && HEADS + pull.head === name)) {
+    throw queuedBranchRefusal();
+  }
   if (after) {
     if (!(await isObject(repo, after, "commit"))) throw new Refusal(422, "Object does not exist");
     if (before && !move.force && !(await isAncestor(objects, before, after))) {

@@ -8,6 +8,8 @@ export interface Ruleset {
   /** A glob over branch names, in which `*` stops at a slash. */
   pattern: string;
   rules: ("creation" | "update" | "deletion" | "required_signatures" | "merge_queue")[];
+  /** The names of the checks that a merge needs. They make a `required_status_checks` rule. */
+  requiredChecks?: string[];
   /** By default its place in the list, from 1. */
   id?: number;
   /** Where it is set. By default "Repository". */
@@ -27,14 +29,16 @@ export interface Settings {
   draftsSupported: boolean;
   autoMergeAllowed: boolean;
   mergeMethods: AutoMerge["method"][];
-  /** Auto-merge can be enabled only while something blocks the merge. */
+  /** Apart from the rulesets. Auto-merge waits only while something blocks the merge. */
   mergeState: "blocked" | "clean" | "unstable" | "unprotected";
-  /** They bind the API; the control API and `git push` bypass them. */
+  /** They bind the API and every merge; the control API's pushes and `git push` bypass them. */
   rulesets: Ruleset[];
   /** `POST /git/refs` names no cause for a signature rule, as for a creation rule. */
   bareSignatureRefusal: boolean;
   /** Branches with classic protection. It shows in the API, and binds nothing here. */
   protectedBranches: string[];
+  /** By branch, the logins that may push to it. Only those can enable auto-merge into it. */
+  pushRestrictions: Record<string, string[]>;
   /** Push protection refuses a blob that matches. */
   secretPattern: RegExp | undefined;
   /** No commit names its pull request, as just after a merge. */
@@ -58,6 +62,7 @@ export function defaultSettings(): Settings {
     rulesets: [],
     bareSignatureRefusal: false,
     protectedBranches: [],
+    pushRestrictions: {},
     secretPattern: undefined,
     associationsEmpty: false,
     mergeCommitNull: false,

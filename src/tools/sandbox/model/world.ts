@@ -10,6 +10,7 @@ export { isoSeconds } from "./site.js";
 export class World extends Site implements RepositoryHost {
   onActivity: (activity: Activity<Pull>) => void = () => {};
   onPush: (push: Push) => Promise<void> | void = () => {};
+  onMergeGroup: RepositoryHost["onMergeGroup"] = () => {};
   readonly repositories: Repository[] = [];
   readonly pullsByNodeId = new Map<string, Pull>();
 

@@ -4,7 +4,7 @@ import { type Answer, created, ok } from "../http/answer.js";
 import { paged } from "../http/paging.js";
 import { type Call, parseBody, type Route } from "../http/route.js";
 import { SUSPENDED, TOKEN_LIFE_MS } from "../http/tokens.js";
-import { appJson, installationJson } from "../json/accounts.js";
+import { appJson, installationJson, userJson } from "../json/accounts.js";
 import { grants, type Installation } from "../model/app.js";
 import { found, notFound, Refusal } from "../model/refusal.js";
 import { isoSeconds, type World } from "../model/world.js";
@@ -23,6 +23,7 @@ export const APP_ROUTES: Route[] = [
     handle: createToken,
   },
   { route: "POST /app-manifests/{code}/conversions", access: "anyone", handle: convertManifest },
+  { route: "GET /users/{username}", access: "anyone", handle: getUser },
 ];
 
 function installed(world: World): Installation[] {
@@ -31,6 +32,18 @@ function installed(world: World): Installation[] {
 
 function getApp({ world }: Call): Answer {
   return ok({ ...appJson(world), installations_count: installed(world).length });
+}
+
+/** The App's bot account has an id of its own, which is not the App's. */
+function getUser({ world, params: { username = "" } }: Call): Answer {
+  if (username !== world.app.botLogin) found(world.accounts.find(username));
+  return ok({
+    ...userJson(world, username),
+    ...{ name: null, company: null, blog: "", location: null, email: null, hireable: null },
+    ...{ bio: null, public_repos: 0, public_gists: 0, followers: 0, following: 0 },
+    created_at: world.createdAt,
+    updated_at: world.createdAt,
+  });
 }
 
 function listInstallations({ world, url }: Call): Promise<Answer> {

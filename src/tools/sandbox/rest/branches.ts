@@ -5,7 +5,7 @@ import { commitJson } from "../json/commits.js";
 import { repositoryUrl } from "../json/repository.js";
 import { NEEDS } from "../model/caller.js";
 import { HEADS } from "../model/git-repository.js";
-import { rulesetsFor, rulesFor } from "../model/protection.js";
+import { rulesetsFor } from "../model/protection.js";
 import { found } from "../model/refusal.js";
 
 export const BRANCH_ROUTES: Route[] = [
@@ -21,7 +21,7 @@ async function getBranch({ repo, params: { branch = "" } }: RepositoryCall): Pro
     name: branch,
     commit: await commitJson(repo, commit),
     _links: { self, html: `${repo.url}/tree/${encodeURIComponent(branch)}` },
-    protected: enabled || rulesFor(repo, HEADS + branch).length > 0,
+    protected: enabled || rulesetsFor(repo, HEADS + branch).length > 0,
     protection: { enabled },
     protection_url: `${self}/protection`,
   });
@@ -31,8 +31,16 @@ async function getBranch({ repo, params: { branch = "" } }: RepositoryCall): Pro
 function listRules({ repo, url, params: { branch = "" } }: RepositoryCall): Promise<Answer> {
   const rules = rulesetsFor(repo, HEADS + branch).flatMap((ruleset) => {
     const { id = repo.settings.rulesets.indexOf(ruleset) + 1, source = "Repository" } = ruleset;
-    return ruleset.rules.map((type) => ({
-      type,
+    const checks = ruleset.requiredChecks?.map((context) => ({ context }));
+    const parameters = {
+      required_status_checks: checks,
+      strict_required_status_checks_policy: false,
+    };
+    return [
+      ...ruleset.rules.map((type) => ({ type })),
+      ...(checks ? [{ type: "required_status_checks", parameters }] : []),
+    ].map((rule) => ({
+      ...rule,
       ruleset_source_type: source,
       ruleset_source: source === "Repository" ? repo.fullName : repo.owner,
       ruleset_id: id,

@@ -1,6 +1,7 @@
 import { z } from "zod";
+import { cursorAt, indexOfCursor } from "../graphql/support.js";
 import { type Answer, created, ok } from "../http/answer.js";
-import { paged } from "../http/paging.js";
+import { link, pageSize } from "../http/paging.js";
 import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { issueJson } from "../json/conversation.js";
 import { plainIssueJson } from "../json/issue.js";
@@ -37,8 +38,13 @@ export function updatePlainIssue(call: RepositoryCall, issue: Issue): Answer {
   return ok(plainIssueJson(repo, issue, call.version));
 }
 
-/** Pull requests are issues too. */
-function listIssues({ repo, url, version }: RepositoryCall): Promise<Answer> {
+/** Pull requests are issues too. Only the cursor in the `Link` header reaches the deep pages. */
+function listIssues({ repo, url, version }: RepositoryCall): Answer {
+  const [after, size] = [url.searchParams.get("after"), pageSize(url)];
+  const page = Number(url.searchParams.get("page") ?? 1);
+  if (!after && page > repo.world.limits.issuePages) {
+    throw new Refusal(422, "Pagination with the page parameter is not supported this far.");
+  }
   const [state, creator] = [url.searchParams.get("state"), url.searchParams.get("creator")];
   const issues = repo.issues.filter(
     (issue) => repo.settings.hasIssues && !issue.isDeleted && isShown(issue),
@@ -48,11 +54,12 @@ function listIssues({ repo, url, version }: RepositoryCall): Promise<Answer> {
     .filter(({ author }) => creator === null || sameName(author, creator))
     .filter(({ closedAt }) => state === "all" || (state === "closed") === (closedAt !== null))
     .sort((a, b) => order * (a.number - b.number));
-  return paged(url, matching, (items) =>
-    items.map((one) =>
-      "repo" in one ? issueJson(one, version) : plainIssueJson(repo, one, version),
-    ),
-  );
+  const start = after ? indexOfCursor(after) + 1 : (page - 1) * size;
+  const body = matching
+    .slice(start, start + size)
+    .map((one) => ("repo" in one ? issueJson(one, version) : plainIssueJson(repo, one, version)));
+  const next = link(url, "next", "after", cursorAt(start + size - 1));
+  return { status: 200, body, headers: start + size < matching.length ? { link: next } : {} };
 }
 
 function openIssue(call: RepositoryCall): Answer {

@@ -6,7 +6,7 @@ import { pullJson, simplePullJson } from "../json/pull.js";
 import { sameName } from "../model/accounts.js";
 import { holds, NEEDS } from "../model/caller.js";
 import { HEADS } from "../model/git-repository.js";
-import { rulesFor } from "../model/protection.js";
+import { hasMergeQueue } from "../model/protection.js";
 import { found, Refusal, validationFailed } from "../model/refusal.js";
 import type { Pull } from "../model/repository.js";
 import { readRef } from "../model/revisions.js";
@@ -120,8 +120,7 @@ async function mergePull(call: RepositoryCall): Promise<Answer> {
   if (request.sha !== undefined && request.sha !== pull.headSha) {
     throw new Refusal(409, "Head branch was modified. Review and try the merge again.");
   }
-  const hasQueue = rulesFor(repo, HEADS + pull.base).includes("merge_queue");
-  if (hasQueue || !repo.settings.mergeMethods.includes(method)) {
+  if (hasMergeQueue(repo, pull.base) || !repo.settings.mergeMethods.includes(method)) {
     throw new Refusal(405, "Pull Request is not mergeable");
   }
   const sha = await pull.merge({ method, by, title, detail });
