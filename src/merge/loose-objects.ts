@@ -25,6 +25,11 @@ export class LooseObjects {
     return this.#written.has(id);
   }
 
+  /** Whether we or git wrote the object. */
+  exists(id: Sha): boolean {
+    return existsSync(this.#pathOf(id));
+  }
+
   write(id: Sha, type: ObjectType, bytes: Buffer): void {
     if (this.has(id)) return;
     // Another target's merge may be reading this directory, so the object appears whole.
@@ -36,7 +41,7 @@ export class LooseObjects {
   }
 
   read(id: Sha): Buffer | undefined {
-    if (!existsSync(this.#pathOf(id))) return undefined;
+    if (!this.exists(id)) return undefined;
     const object = inflateSync(readFileSync(this.#pathOf(id)));
     return object.subarray(object.indexOf(0) + 1);
   }

@@ -119,6 +119,11 @@ export class Store {
     return this.#scratch.objects.has(id);
   }
 
+  /** Whether a blob can be read without a request. Unlike `has`, this counts what git wrote. */
+  isOnDisk(id: Sha): boolean {
+    return this.#scratch.objects.exists(id);
+  }
+
   /** `isWideWalk` says that much of the same root will be read, so the source may read it whole. */
   async tree(id: Sha, isWideWalk = false): Promise<Entries> {
     const entries =

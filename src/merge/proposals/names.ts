@@ -7,12 +7,12 @@ const PROSE = /(?<![\w.])[A-Z]?[a-z]{1,20}(?: [a-z]{1,20}){2,9}(?![\w([]|\.\w)/g
 const DEFINITION = /^[ \t]*(\w+) ?(?::\s|:?=(?!=))/;
 
 /** The words that could be identifiers, in one text and not in the other. */
-export function namesOnlyIn(lines: Lines, others: Lines): Set<string> {
-  const known = new Set(others.join("").match(NAME));
+export function namesOnlyIn(lines: Lines, others: Lines, pattern = NAME): Set<string> {
+  const known = new Set(others.join("").match(pattern));
   return new Set(
     lines
       .join("")
-      .match(NAME)
+      .match(pattern)
       ?.filter((name) => !known.has(name)),
   );
 }
