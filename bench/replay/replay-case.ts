@@ -11,6 +11,7 @@ import { checkProof, type Proof } from "./proof.js";
 import { type Proposal, tryProposal } from "./proposal.js";
 import { asksPresence, type Recognition, recognitionOf } from "./recognition.js";
 import { trySides } from "./sides.js";
+import type { Warned } from "./warnings.js";
 
 /** A "rename-budget" conflict differs from git's result, and its comment warns of that. */
 export type Agreement = "agrees" | "rename-budget" | "wrong-tree" | "disagrees" | Recognition;
@@ -27,6 +28,7 @@ export interface Result extends Case {
   /** Tried where no proposal is identical. */
   isIdenticalByChoice?: boolean;
   proof?: Proof | undefined;
+  warnings?: Warned;
 }
 
 export async function replayCase(rig: Rig, history: History, wanted: Case): Promise<Result> {
@@ -45,6 +47,11 @@ export async function replayCase(rig: Rig, history: History, wanted: Case): Prom
     cost: costOf(requests),
     costUntilOpen: opening.length > 0 ? costOf(opening) : undefined,
   };
+  if (outcome?.kind === "backport" && wanted.tree && wanted.maintainer) {
+    const { cautions = [] } = outcome as Partial<Pick<Warned, "cautions">>;
+    const { tree } = await source.repo.objects.commit(wanted.maintainer);
+    return { ...result, warnings: { cautions, isMaintainersTree: tree === wanted.tree } };
+  }
   if (outcome?.kind !== "conflict" || !wanted.conflicts) return result;
   const prerequisites = prerequisitesOf(outcome.cause).map(
     (pull) => source.repo.pull(pull)?.mergeCommit ?? "",

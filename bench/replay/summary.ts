@@ -4,6 +4,7 @@ import type { Cost } from "../support/requests.js";
 import { type BranchSummary, renderBranches, summariseBranches } from "./branch-summary.js";
 import { asksPresence } from "./recognition.js";
 import type { Agreement, Result } from "./replay-case.js";
+import { renderWarnings, summariseWarnings, type WarningSummary } from "./warnings.js";
 
 interface Score {
   proposals: number;
@@ -22,6 +23,7 @@ export interface Summary extends Score {
   /** Of the cases whose release branch has moved on from the maintainer's backport. */
   later: { cases: number; found: number; partial: number; secondPulls: number };
   branches: BranchSummary;
+  warnings: WarningSummary;
 }
 
 const FAULTS: Agreement[] = [
@@ -84,6 +86,7 @@ export function summarise(results: Result[]): Summary {
       secondPulls: count("second-pull", later),
     },
     branches: summariseBranches(results),
+    warnings: summariseWarnings(results.flatMap(({ warnings }) => warnings ?? [])),
   };
 }
 
@@ -126,6 +129,7 @@ export function renderSummary(name: string, summary: Summary): string {
     ...recognition,
     `Agree with git: ${share(agreement.agrees, cases - there)}`,
     `Wrong trees: ${agreement["wrong-tree"]}. Other disagreements: ${agreement.disagrees}. Conflicts due to the rename budget: ${agreement["rename-budget"]}.`,
+    ...renderWarnings(summary.warnings),
     "",
     ...columns([
       ["", "requests: median", "p99", "max", "  writes: median", "p99", "max"],

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { expect, it } from "vitest";
 import { checkProof } from "../../bench/replay/proof.js";
 import { recognitionOf } from "../../bench/replay/recognition.js";
+import { renderWarnings, summariseWarnings } from "../../bench/replay/warnings.js";
 import { findBranchCases } from "../../bench/support/find-branch-cases.js";
 import { createJudge } from "../../bench/support/judge.js";
 import { useHistory } from "../demo/support.js";
@@ -30,7 +31,21 @@ it("finds a repository's backports, and scores the bot against git and the maint
     proposals: 1,
     identical: 1,
     proofs: { claimed: 1, confirmed: 1 },
+    warnings: { same: { cases: 1, warned: 0 }, different: { cases: 0 } },
   });
+});
+
+it("counts warnings apart by whether the maintainers committed git's pick", () => {
+  const warned = (isMaintainersTree, ...holds) => ({
+    isMaintainersTree,
+    cautions: holds.map((holdsBack) => ({ holdsBack })),
+  });
+  const results = [warned(true), warned(true, false), warned(false, false, true)];
+
+  expect(renderWarnings(summariseWarnings(results))).toEqual([
+    "Warnings where the maintainers committed git's pick: 1 of 2 (50.0%). Held back: 0.",
+    "Warnings where the maintainers committed something else: 1 of 1 (100.0%). Held back: 1.",
+  ]);
 });
 
 it("fails on another tree and on other conflicts, and sees a proposal that differs", async () => {
