@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Api } from "../github/api.js";
 import { isRejection } from "../github/errors.js";
+import { nextPage } from "../github/next-page.js";
 
 const attemptAnswer = z.object({
   /** Too large for a double. */
@@ -29,8 +30,7 @@ export async function* deliveryAttempts(api: Api): AsyncGenerator<Attempt> {
       z.array(attemptAnswer),
     );
     yield* data;
-    const next = /<([^<>]+)>;\s*rel="next"/.exec(String(headers.link))?.[1];
-    cursor = (next && new URL(next).searchParams.get("cursor")) || undefined;
+    cursor = nextPage(headers)?.cursor;
   } while (cursor);
 }
 

@@ -129,7 +129,7 @@ async function checkDeliveries(api: Api): Promise<Finding[]> {
   ];
 }
 
-function remedyFor(statusCode: number): string {
+export function remedyFor(statusCode: number): string {
   if (statusCode === 400)
     return "Set WEBHOOK_SECRET and the App's webhook secret to the same value.";
   if (statusCode === 404 || statusCode === 405) {

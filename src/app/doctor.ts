@@ -2,8 +2,16 @@ import { existsSync } from "node:fs";
 import { access, constants, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pino } from "pino";
-import { type Options, parseCredentials, parseOptions, parseProxy } from "../config/environment.js";
+import {
+  type Options,
+  parseCredentials,
+  parseOptions,
+  parseProxy,
+  parseSigning,
+} from "../config/environment.js";
+import { SettingsError } from "../config/environment-error.js";
 import type { Variables } from "../config/environment-file.js";
+import { openSigner, type Signer } from "../config/signing-key.js";
 import { messageOf } from "../github/classify.js";
 import { gitProblem } from "../merge/git-version.js";
 import type { JobQueue } from "../queue/queue.js";
@@ -16,13 +24,19 @@ import { createProbot } from "./probot.js";
 
 const silent = pino({ level: "silent" });
 
-/** The live check uses neither the queue nor webhooks. */
-const NEEDED_FOR_LIVE = ["git", "credentials", "permissions"];
+/** The live check needs neither the queue nor a server. */
+const NEEDED_FOR_LIVE = ["git", "signing", "credentials", "permissions"];
+
+/** The settings that the live check tries out. */
+export interface LiveSetup {
+  signer: Signer | undefined;
+  hasWebhookProxy: boolean;
+}
 
 /** Runs every check that the earlier ones allow. Safe beside a running server. */
 export async function diagnose(
   load: () => Variables,
-  checkLive?: (app: GitHubApp) => Promise<Finding[]>,
+  checkLive?: (app: GitHubApp, setup: LiveSetup) => Promise<Finding[]>,
 ): Promise<Finding[]> {
   const problem = await gitProblem();
   const findings = [problem ? fail("git", problem) : ok("git", "Found, and recent enough.")];
@@ -44,7 +58,13 @@ export async function diagnose(
     );
     if (checkLive && isBlocked)
       findings.push(fail(check, "Nothing was written. Mend the above first."));
-    else if (checkLive) findings.push(...(await checkLive(app)));
+    else if (checkLive) {
+      const signing = parseSigning(variables);
+      const signer = signing && (await openSigner(signing));
+      findings.push(
+        ...(await checkLive(app, { signer, hasWebhookProxy: !!options.webhookProxyUrl })),
+      );
+    }
   } catch (error) {
     findings.push(fail(check, messageOf(error)));
   }
@@ -91,6 +111,7 @@ async function checkRedis(url: string): Promise<Finding> {
       `Redis can lose jobs: ${risks.join(", and ")}. Run it with --appendonly yes --appendfsync always --maxmemory-policy noeviction.`,
     );
   } catch (error) {
+    if (error instanceof SettingsError) return fail("queue", error.message);
     return fail("queue", `${messageOf(error)}. Start Redis, or correct REDIS_URL.`);
   } finally {
     await queue.close();

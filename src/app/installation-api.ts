@@ -16,7 +16,6 @@ export interface ApiParts {
 
 /** After this many refusals in one run, even a short pause is spent in the queue. */
 const RESENDS_PER_RUN = 3;
-const SHORTEST_PAUSE_MS = 1000;
 
 /** The API for one run: each request has a live token, fits the budget and holds the lease. */
 export function installationApi(run: Run, { app, metrics, policy, rightOfWay }: ApiParts): Api {
@@ -53,8 +52,8 @@ export function installationApi(run: Run, { app, metrics, policy, rightOfWay }: 
         // Should this not be stored, GitHub's next refusal brings the same news.
         pausing = run.pauseInstallation(limit.resetAt).catch(() => {});
       },
-      async onRateLimit({ retryAt }) {
-        await run.pauseInstallation(Math.max(retryAt, Date.now() + SHORTEST_PAUSE_MS));
+      async onRateLimit(error) {
+        await run.backOff(error);
         // `beforeRequest` then waits, or throws if the pause is long.
         return ++resends <= RESENDS_PER_RUN;
       },

@@ -36,7 +36,10 @@ async function doctor({ json, live, yes = false }: DoctorFlags, command: Command
   const { checkLive } = await import("../tools/live-doctor/run.js");
 
   const options = live && liveOptions(live, yes);
-  const findings = await diagnose(loadVariables, options && ((app) => checkLive(app, options)));
+  const findings = await diagnose(
+    loadVariables,
+    options && ((app, setup) => checkLive(app, setup, options)),
+  );
   const ok = findings.every(({ status }) => status !== "fail");
   if (json) {
     console.log(JSON.stringify({ ok, findings }, null, 2));

@@ -9,13 +9,13 @@ import { messageOf } from "../github/classify.js";
 import { isRejection, TransientError } from "../github/errors.js";
 import { ObjectCache } from "../github/object-cache.js";
 import type { Connection } from "../github/repository.js";
+import { Backoff } from "../queue/backoff.js";
 import { asRefusal } from "../standalone/refusal.js";
 import { Terminal } from "./terminal.js";
 
 export const EXIT = { done: 0, notDone: 1, usage: 2, unreachable: 3 };
 
 const PROGRESS_MS = 5000;
-const SHORTEST_PAUSE_MS = 1000;
 
 interface Invocation {
   json?: boolean | undefined;
@@ -85,6 +85,7 @@ function checkHost(host: string | undefined, baseUrl: string): void {
 
 /** Waits out rate limits, and shows that long work is still going. */
 function patientHooks(terminal: Terminal): ApiHooks {
+  const backoff = new Backoff();
   let [resumeAt, shownAt, requests] = [0, Date.now(), 0];
   return {
     async beforeRequest() {
@@ -96,9 +97,9 @@ function patientHooks(terminal: Terminal): ApiHooks {
       shownAt = Date.now();
       terminal.note(`Still working; ${requests} requests so far`);
     },
-    async onRateLimit({ retryAt }) {
+    async onRateLimit(error) {
       const isNews = Date.now() >= resumeAt;
-      resumeAt = Math.max(resumeAt, retryAt, Date.now() + SHORTEST_PAUSE_MS);
+      resumeAt = Math.max(resumeAt, backoff.resumeAt(error));
       const seconds = Math.round((resumeAt - Date.now()) / 1000);
       if (isNews) terminal.note(`GitHub's rate limit is reached. Waiting ${seconds} s`);
       return true;

@@ -10,6 +10,7 @@ import {
   type ResponseHeaders,
 } from "./classify.js";
 import { RateLimitError, Rejection, TransientError } from "./errors.js";
+import { USES_SHA256 } from "./shapes.js";
 
 /** The part of an Octokit that we use, so that any flavour of it will do. */
 export interface OctokitLike {
@@ -260,6 +261,9 @@ async function parseBody(data: unknown): Promise<unknown> {
 function parseAnswer<T>(answer: z.ZodType<T>, data: unknown): T {
   const parsed = answer.safeParse(data);
   if (parsed.success) return parsed.data;
+  if (parsed.error.issues.some(({ message }) => message === USES_SHA256)) {
+    throw new Rejection(422, USES_SHA256);
+  }
   const [issue] = parsed.error.issues;
   throw new TransientError(
     `GitHub's answer was not as documented: ${issue?.message} at "${issue?.path.join(".")}"`,

@@ -37,7 +37,6 @@ export const graphqlErrors = z.array(
 );
 
 const RATE_LIMITED = /rate limit|abuse detection|submitted too quickly/i;
-const DEFAULT_PAUSE_MS = 60_000;
 
 /** Turns what Octokit threw into one of our errors. Octokit's own carry the whole request. */
 export function classifyHttpFailure(error: unknown): Error {
@@ -118,11 +117,11 @@ function isExhausted(responseHeaders: ResponseHeaders): boolean {
   return String(responseHeaders["x-ratelimit-remaining"]) === "0";
 }
 
-function resumeTime(responseHeaders: ResponseHeaders): number {
+function resumeTime(responseHeaders: ResponseHeaders): number | undefined {
   const retryAfter = Number(responseHeaders["retry-after"]);
   if (retryAfter >= 0) return Date.now() + retryAfter * 1000;
   const reset = Number(responseHeaders["x-ratelimit-reset"]);
   // The extra second covers a clock that runs a little ahead of GitHub's.
   if (isExhausted(responseHeaders) && reset > 0) return Math.max(reset * 1000, Date.now()) + 1000;
-  return Date.now() + DEFAULT_PAUSE_MS;
+  return undefined;
 }

@@ -5,10 +5,14 @@ export class RateLimitError extends Error {
   override name = "RateLimitError";
   /** Epoch milliseconds. */
   readonly retryAt: number;
+  /** GitHub named no time. It then asks for a minute's pause, and for longer ones if that fails. */
+  readonly isEstimate: boolean;
 
-  constructor(retryAt: number) {
+  constructor(namedTime: number | undefined) {
+    const retryAt = namedTime ?? Date.now() + 60_000;
     super(`Rate limit reached; requests may resume at ${new Date(retryAt).toISOString()}`);
     this.retryAt = retryAt;
+    this.isEstimate = namedTime === undefined;
   }
 }
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { isRejection } from "./errors.js";
+import { nextPage } from "./next-page.js";
 import { address, type Repository } from "./repository.js";
 import type { Actor } from "./shapes.js";
 
@@ -46,12 +47,19 @@ export async function readIssue(
  */
 export async function listIssuesBy(repo: Repository, creator: string): Promise<Issue[]> {
   const issues: Issue[] = [];
-  const filter = { ...address(repo), creator, state: "all", direction: "asc", per_page: PAGE_SIZE };
-  for (let page = 1; ; page++) {
-    const found = await repo.api.read(`GET ${ISSUES}`, { ...filter, page }, z.array(issueFields));
-    issues.push(...found.filter(({ pull_request }) => !pull_request).map(toIssue));
-    if (found.length < PAGE_SIZE) return issues;
+  const filter = { creator, state: "all", direction: "asc", per_page: PAGE_SIZE };
+  // GitHub refuses deep page numbers, so only its own links reach the end of a long list.
+  for (let page: object | undefined = {}; page; ) {
+    const parameters = { ...filter, ...page, ...address(repo) };
+    const { data, headers } = await repo.api.readPage(
+      `GET ${ISSUES}`,
+      parameters,
+      z.array(issueFields),
+    );
+    issues.push(...data.filter(({ pull_request }) => !pull_request).map(toIssue));
+    page = nextPage(headers);
   }
+  return issues;
 }
 
 /** Gives its number. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { BatchSize } from "./batch-size.js";
 import type { Comment } from "./conversation.js";
 import { TransientError } from "./errors.js";
 import { type Repository, RepositoryQuery } from "./repository.js";
@@ -32,7 +33,6 @@ export interface RecentPull {
   mergedAt: number | undefined;
   /** Up to MAX_LABELS. */
   labels: string[];
-  changedFiles: number;
   comments: Pick<Comment, "id" | "body" | "author" | "writtenAt">[];
 }
 
@@ -61,7 +61,6 @@ const pullFields = z.object({
   state: z.string(),
   mergedAt: z.string().nullable(),
   baseRefName: z.string(),
-  changedFiles: z.number(),
   body: z.string(),
   author: actor,
   milestone,
@@ -72,7 +71,7 @@ const pullFields = z.object({
 });
 const pullPage = z.object({ pullRequests: page(pullFields) });
 
-const PULL_FIELDS = `number title url state mergedAt baseRefName changedFiles createdAt updatedAt
+const PULL_FIELDS = `number title url state mergedAt baseRefName createdAt updatedAt
   body author ${ACTOR} ${MILESTONE}
   labels(first: ${MAX_LABELS}) { nodes { name } }
   ${commentsAfter("null")}`;
@@ -85,20 +84,22 @@ export async function readRecentPulls(
   since: number,
   alsoRead: number[] = [],
 ): Promise<RecentPull[]> {
-  const first = await readUpdatedSince(repo, since);
+  const batch = new BatchSize(PAGE_SIZE);
+  const first = await readUpdatedSince(repo, batch, since);
   // One that is updated meanwhile jumps to the front, which has been read already.
   const front = first.pages > 1 ? first.pulls[0]?.updatedAt : undefined;
-  const jumped = front === undefined ? [] : (await readUpdatedSince(repo, front)).pulls;
+  const jumped = front === undefined ? [] : (await readUpdatedSince(repo, batch, front)).pulls;
   const distinct = new Map([...first.pulls, ...jumped].map((pull) => [pull.number, pull]));
-  const older = await readByNumber(
+  const older = await batch.readEach(
     repo,
     [...new Set(alsoRead)].filter((number) => !distinct.has(number)),
+    readByNumber,
   );
 
   const pulls: RecentPull[] = [];
   for (const { state, mergedAt, baseRefName, labels, comments, ...rest } of [
     ...distinct.values(),
-    ...older,
+    ...older.filter((pull) => pull !== undefined),
   ]) {
     if (state === "CLOSED") continue;
     pulls.push({
@@ -115,16 +116,12 @@ export async function readRecentPulls(
 
 async function readUpdatedSince(
   repo: Repository,
+  batch: BatchSize,
   since: number,
 ): Promise<{ pulls: Fields[]; pages: number }> {
   let pages = 0;
   const readPage = async (cursor?: string): Promise<Page<Fields>> => {
-    const query = new RepositoryQuery("RecentPulls");
-    const selection = `pullRequests(
-      states: [OPEN, MERGED], orderBy: { field: UPDATED_AT, direction: DESC }
-      first: ${PAGE_SIZE}, after: ${query.variable("String", cursor)}
-    ) { ${PAGE_INFO} nodes { ${PULL_FIELDS} } }`;
-    const { items, next } = (await query.run(repo, selection, pullPage)).pullRequests;
+    const { items, next } = await batch.read(repo, (repo, size) => readUpdated(repo, size, cursor));
     const recent = items.filter(({ updatedAt }) => updatedAt >= since);
     pages++;
     return { items: recent, next: recent.length === items.length ? next : undefined };
@@ -133,16 +130,21 @@ async function readUpdatedSince(
   return { pulls, pages };
 }
 
-async function readByNumber(repo: Repository, numbers: number[]): Promise<Fields[]> {
-  const pulls: (Fields | undefined)[] = [];
-  for (let start = 0; start < numbers.length; start += PAGE_SIZE) {
-    const query = new RepositoryQuery("OlderPulls");
-    const selections = numbers
-      .slice(start, start + PAGE_SIZE)
-      .map((number) => `pullRequest(number: ${query.variable("Int!", number)}) { ${PULL_FIELDS} }`);
-    pulls.push(...(await query.runEach(repo, selections, pullFields)));
-  }
-  return pulls.filter((pull) => pull !== undefined);
+async function readUpdated(repo: Repository, size: number, cursor?: string): Promise<Page<Fields>> {
+  const query = new RepositoryQuery("RecentPulls");
+  const selection = `pullRequests(
+    states: [OPEN, MERGED], orderBy: { field: UPDATED_AT, direction: DESC }
+    first: ${query.variable("Int!", size)}, after: ${query.variable("String", cursor)}
+  ) { ${PAGE_INFO} nodes { ${PULL_FIELDS} } }`;
+  return (await query.run(repo, selection, pullPage)).pullRequests;
+}
+
+function readByNumber(repo: Repository, numbers: number[]): Promise<(Fields | undefined)[]> {
+  const query = new RepositoryQuery("OlderPulls");
+  const selections = numbers.map(
+    (number) => `pullRequest(number: ${query.variable("Int!", number)}) { ${PULL_FIELDS} }`,
+  );
+  return query.runEach(repo, selections, pullFields);
 }
 
 async function readComments(

@@ -2,7 +2,12 @@ import { z } from "zod";
 
 // Pieces that many of GitHub's answers share.
 
-export const sha = z.string().regex(/^[0-9a-f]{40}$/);
+export const USES_SHA256 =
+  "This repository uses SHA-256 object ids, and Backporter supports only SHA-1";
+
+export const sha = z.string().regex(/^[0-9a-f]{40}$/, {
+  error: ({ input }) => (/^[0-9a-f]{64}$/.test(String(input)) ? USES_SHA256 : undefined),
+});
 
 export const hasSha = z.object({ sha });
 

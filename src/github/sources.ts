@@ -1,3 +1,5 @@
+import type { z } from "zod";
+import { BatchSize } from "./batch-size.js";
 import { LANDING_FRAGMENTS, type Landing, landingFields, toLanding } from "./landing.js";
 import {
   MENTION_FIELDS,
@@ -26,17 +28,11 @@ const source = summaryFields.extend({
   timelineItems: nodes(mention),
 });
 
-/** One request. A number that is no pull request is left out. */
+const SOURCES_A_REQUEST = 20;
+
+/** A number that is no pull request is left out. */
 export async function readSources(repo: Repository, numbers: number[]): Promise<Source[]> {
-  const query = new RepositoryQuery("Sources");
-  const selections = numbers.map(
-    (number) => `pullRequest(number: ${query.variable("Int!", number)}) {
-      ...summary ...landing ${PATHS}
-      timelineItems(first: 100, itemTypes: [CROSS_REFERENCED_EVENT]) { nodes { ${MENTION_FIELDS} } }
-    }`,
-  );
-  const fragments = `${SUMMARY_FRAGMENT} ${LANDING_FRAGMENTS}`;
-  const pulls = await query.runEach(repo, selections, source, fragments);
+  const pulls = await new BatchSize(SOURCES_A_REQUEST).readEach(repo, numbers, querySources);
   return pulls
     .filter((pull) => pull !== undefined)
     .map((pull) => ({
@@ -47,4 +43,19 @@ export async function readSources(repo: Repository, numbers: number[]): Promise<
       paths: pull.files,
       mentions: pull.timelineItems.filter((item) => item !== undefined),
     }));
+}
+
+function querySources(
+  repo: Repository,
+  numbers: number[],
+): Promise<(z.infer<typeof source> | undefined)[]> {
+  const query = new RepositoryQuery("Sources");
+  const selections = numbers.map(
+    (number) => `pullRequest(number: ${query.variable("Int!", number)}) {
+      ...summary ...landing ${PATHS}
+      timelineItems(first: 100, itemTypes: [CROSS_REFERENCED_EVENT]) { nodes { ${MENTION_FIELDS} } }
+    }`,
+  );
+  const fragments = `${SUMMARY_FRAGMENT} ${LANDING_FRAGMENTS}`;
+  return query.runEach(repo, selections, source, fragments);
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { RateLimitError } from "../github/errors.js";
+import { Backoff } from "./backoff.js";
 import type { Ledger, WindowBound } from "./queue.js";
 
 export interface WriteLimit {
@@ -31,6 +32,7 @@ export class Budget {
   readonly #limits: WriteLimit[];
   /** Installations that wrote from this process, with the time of their last write. */
   readonly #writers = new Map<number, number>();
+  readonly #backoffs = new Map<number, Backoff>();
 
   constructor(ledger: Ledger, limits: WriteLimit[]) {
     this.#ledger = ledger;
@@ -60,6 +62,13 @@ export class Budget {
 
   pause(installation: number, until: number): Promise<void> {
     return this.#ledger.pause(installation, Math.ceil(until));
+  }
+
+  /** Pauses after GitHub's refusal. */
+  backOff(installation: number, error: RateLimitError): Promise<void> {
+    const backoff = this.#backoffs.get(installation) ?? new Backoff();
+    this.#backoffs.set(installation, backoff);
+    return this.pause(installation, backoff.resumeAt(error));
   }
 
   /** For each window, the writes left to the installation that has fewest. */

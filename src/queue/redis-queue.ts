@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
+import { SettingsError } from "../config/environment-error.js";
 import type { Job } from "./job.js";
 import type { JobQueue, Lease, Ledger, QueueDepth } from "./queue.js";
 import { PREFIX, RedisConnection } from "./redis-connection.js";
@@ -22,6 +23,8 @@ const UNLIST = `if redis.call("HGET", KEYS[1], ARGV[1]) == ARGV[2] then redis.ca
  */
 const LOCK_MS = 15_000;
 const CLOSE_UNUSED_LINE_MS = 60_000;
+/** What BullMQ needs. */
+const OLDEST_REDIS = 5;
 
 /** The queue that replicas share. */
 export class RedisQueue implements JobQueue {
@@ -118,8 +121,20 @@ export class RedisQueue implements JobQueue {
     );
   }
 
-  check(): Promise<void> {
-    return this.writeNote("checked", new Date().toISOString());
+  async check(): Promise<void> {
+    await this.checkVersion();
+    await this.writeNote("checked", new Date().toISOString());
+  }
+
+  /** In place of BullMQ's own check, which does not survive a moment without Redis. */
+  async checkVersion(): Promise<void> {
+    const info = await (await this.#connection.ready()).info("server");
+    const version = /^redis_version:(\S+)/m.exec(info)?.[1] ?? "";
+    if (Number.parseInt(version, 10) < OLDEST_REDIS) {
+      throw new SettingsError(
+        `Redis ${version} is too old. Point REDIS_URL at version ${OLDEST_REDIS} or newer.`,
+      );
+    }
   }
 
   /** The settings under which Redis could lose a job. Needs no CONFIG, which hosts often forbid. */

@@ -1,4 +1,5 @@
-import { InstallationError, RateLimitError } from "../github/errors.js";
+import { InstallationError, RateLimitError, Rejection } from "../github/errors.js";
+import { USES_SHA256 } from "../github/shapes.js";
 import type { Job } from "./job.js";
 
 export interface RetryPolicy {
@@ -36,6 +37,9 @@ export function isLastTry(job: Job, policy: RetryPolicy): boolean {
 /** What becomes of a job that threw. */
 export function fateAfter(error: unknown, job: Job, policy: RetryPolicy): JobFate {
   if (error instanceof RateLimitError) return { kind: "rate-limited", until: error.retryAt };
+  if (error instanceof Rejection && error.message === USES_SHA256) {
+    return { kind: "dropped", reason: "the repository is not supported" };
+  }
   const isRemoved = error instanceof InstallationError && error.state === "removed";
   if (isRemoved && job.failures >= REMOVALS_DOUBTED) {
     return { kind: "dropped", reason: "the App is no longer installed" };

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { messageOf } from "../github/classify.js";
+import type { RateLimitError } from "../github/errors.js";
 import type { Budget } from "./budget.js";
 import { type Job, logFields } from "./job.js";
 import { type Lease, LeaseLostError } from "./queue.js";
@@ -54,6 +55,11 @@ export class Run {
   /** Holds back every job of the installation, on every replica. */
   pauseInstallation(until: number): Promise<void> {
     return this.#budget.pause(this.job.installation, until);
+  }
+
+  /** The same, for as long as GitHub's refusal calls for. */
+  backOff(error: RateLimitError): Promise<void> {
+    return this.#budget.backOff(this.job.installation, error);
   }
 
   /** Permits nothing more, and leaves the job in the queue. */

@@ -12,7 +12,6 @@ import { withStore } from "../merge/store.js";
 import type { Listing, Requested } from "./requested.js";
 import { evidenceContext } from "./workspace.js";
 
-const SOURCES_A_REQUEST = 20;
 const AT_ONCE = 4;
 
 /** Replaces what was reported, or never answered, with what the branches bear out now. */
@@ -35,19 +34,14 @@ export async function verify(listing: Listing, requested: Requested[]): Promise<
       for (const one of its)
         verified.set(one, asItStands(one, await inspection.standingOn(one.target, one)));
     });
-  for (let start = 0; start < numbers.length; start += SOURCES_A_REQUEST) {
-    const sources = await readSources(repo, numbers.slice(start, start + SOURCES_A_REQUEST));
-    await pLimit(AT_ONCE).map(sources, verifySource);
-  }
+  await pLimit(AT_ONCE).map(await readSources(repo, numbers), verifySource);
   const unread = checkable.find((one) => !verified.has(one));
   if (unread) throw new TransientError(`GitHub does not show #${unread.pull.number} as merged`);
   return requested.map((one) => verified.get(one) ?? one);
 }
 
 export function isCheckable({ branches }: Listing, { pull, target }: Requested): boolean {
-  return (
-    pull.isMerged && pull.changedFiles > 0 && target !== pull.base && branches.includes(target)
-  );
+  return pull.isMerged && target !== pull.base && branches.includes(target);
 }
 
 /** Where nothing on GitHub speaks of the change, only the bot's reason for that stays true. */

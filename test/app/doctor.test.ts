@@ -1,4 +1,5 @@
-import { describe, expect, it } from "vitest";
+import { Redis } from "ioredis";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { diagnose } from "../../src/app/doctor.js";
 import { redisForTest, temporaryFolder } from "../queue/support.js";
 import { skipsRedis } from "../support/redis.js";
@@ -95,5 +96,18 @@ describe.skipIf(skipsRedis("the doctor's test on Redis"))("on Redis", () => {
     expect((await problems(variables))[0]).toMatch(/^warn queue: .*--appendonly yes/);
     await redis.kill();
     expect((await problems(variables))[0]).toMatch(/^fail queue: .*ECONNREFUSED.*REDIS_URL/);
+  });
+
+  it("refuses a version that is too old, and so does the server", async () => {
+    const { env } = await sandboxForTest();
+    const variables = { ...env, REDIS_URL: (await redisForTest()).url };
+    const { info } = Redis.prototype;
+    const spy = vi.spyOn(Redis.prototype, "info").mockImplementation(async function (...args) {
+      return (await info.apply(this, args)).replace(/redis_version:\S+/, "redis_version:4.0.14");
+    });
+    onTestFinished(() => spy.mockRestore());
+    const tooOld = "Redis 4.0.14 is too old. Point REDIS_URL at version 5 or newer.";
+    expect((await problems(variables))[0]).toBe(`fail queue: ${tooOld}`);
+    await expect(serverForTest(idle, variables)).rejects.toThrow(tooOld);
   });
 });

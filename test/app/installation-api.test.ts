@@ -2,6 +2,7 @@ import { expect, it, onTestFinished, vi } from "vitest";
 import { z } from "zod";
 import type { ServerOverrides } from "../../src/app/index.js";
 import type { Api } from "../../src/github/api.js";
+import { hasSha } from "../../src/github/shapes.js";
 import { eventually, range } from "../queue/support.js";
 import { intercept } from "../support/intercept.js";
 import { deliver, mockApp, mockGitHub, pullPayload, serverForTest } from "./support.js";
@@ -170,6 +171,44 @@ it.each([
     expect(ends).toEqual(["RateLimitError", "done"]);
     expect(await server.depth()).toMatchObject({ waiting: 2, running: 0, postponed: 0 });
   });
+});
+
+it("pauses for longer when a secondary limit with no Retry-After comes again", async () => {
+  vi.useFakeTimers({ toFake: ["Date"] });
+  onTestFinished(() => void vi.useRealTimers());
+  mockApp();
+  mockGitHub()
+    .get("/thing")
+    .twice()
+    .reply(403, { message: "You have exceeded a secondary rate limit" });
+  const minutes: number[] = [];
+  async function work(api: Api) {
+    for (const _ of range(2)) {
+      const { retryAt } = await read(api).catch((error) => error);
+      minutes.push(Math.round((retryAt - Date.now()) / 60_000));
+      vi.setSystemTime(retryAt);
+    }
+  }
+  const { ends } = await running(work);
+  await eventually(() => expect(ends).toEqual(["done"]));
+  expect(minutes).toEqual([1, 2]);
+});
+
+it("gives up at once on a repository with SHA-256 ids, and names the cause", async () => {
+  mockApp();
+  mockGitHub()
+    .get("/thing")
+    .reply(200, { sha: "a".repeat(64) });
+  const { server, ends } = await running((api) => api.read("GET /thing", {}, hasSha));
+  await eventually(() =>
+    expect(server.logs).toContainEqual(
+      expect.objectContaining({
+        msg: expect.stringMatching(/^Job dropped/),
+        cause: expect.stringContaining("SHA-256"),
+      }),
+    ),
+  );
+  expect(ends).toEqual(["Rejection"]);
 });
 
 it("sends no write beyond the budget", async () => {

@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { diagnose } from "../../src/app/doctor.js";
 import { checkLive } from "../../src/tools/live-doctor/run.js";
@@ -7,20 +9,27 @@ import { watchSchemas } from "../support/schemas.js";
 
 /** One sandbox for a file of live checks. Every test ends with a check of schemas. */
 export function useSandbox() {
-  const world = { sandbox: undefined, scratch };
+  const world = { sandbox: undefined, scratch, webhookStatus: 200 };
+  const receiver = createServer((request, response) => {
+    request.resume().on("end", () => response.writeHead(world.webhookStatus).end());
+  });
   let violations = [];
   let count = 0;
 
   beforeAll(async () => {
     world.sandbox = await Sandbox.start();
     violations = watchSchemas(world.sandbox);
+    await once(receiver.listen(0, "127.0.0.1"), "listening");
   });
   afterEach(() => {
     world.sandbox.faults.clear();
     world.sandbox.webhooks.target = undefined;
     expect(violations.splice(0)).toEqual([]);
   });
-  afterAll(() => world.sandbox.close());
+  afterAll(async () => {
+    await world.sandbox.close();
+    receiver.close();
+  });
 
   /** A repository in use, on a GitHub where every assumption holds. */
   async function scratch({ files = {}, settings = {} } = {}) {
@@ -33,13 +42,15 @@ export function useSandbox() {
     const theirs = await repo.openPull({ files: { "a.txt": "a\n" }, labels: ["bug"] });
     sandbox.faults.commitOffsetsKept = true;
     sandbox.requests.clear();
+    sandbox.webhooks.target = `http://127.0.0.1:${receiver.address().port}`;
+    world.webhookStatus = 200;
 
     const state = () => ({
       branches: repo.branches().map((name) => [name, repo.branch(name)]),
       labels: [...repo.labels.keys()],
       open: repo.pulls.filter(({ state }) => state === "open").map(({ number }) => number),
       theirs: [theirs.labels.length, theirs.comments.length, theirs.timeline.length],
-      checkRuns: repo.checkRuns.length,
+      checkRuns: repo.checkRuns.filter(({ name }) => name !== "Backporter doctor").length,
     });
     const before = state();
     const env = { ...sandbox.botEnvironment(), DATA_DIR: temporaryFolder() };
@@ -51,8 +62,8 @@ export function useSandbox() {
       async run(options = {}) {
         const findings = await diagnose(
           () => env,
-          (app) =>
-            checkLive(app, {
+          (app, setup) =>
+            checkLive(app, setup, {
               repository: { owner, repo: repo.name },
               confirm: async () => true,
               firstPauseMs: 2,

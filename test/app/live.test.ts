@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { ASSUMPTIONS, rateLimited } from "../../src/tools/sandbox/index.js";
+import { makeKey, SIGNER } from "../support/signing.js";
 import { problemsIn, useSandbox } from "./live-support.js";
 import { ENVIRONMENT, serverForTest } from "./support.js";
 
@@ -55,14 +56,15 @@ it("passes every line, writes what it announced, and leaves the rest alone", asy
   expect(plan).toMatch(
     `${pulls.length} pull requests between those branches, with ${comments.length}`,
   );
+  expect([plan.includes("a check run"), repo.checkRuns.length]).toEqual([true, 1]);
   expect(plan).toContain(`the label ${[...labels]}\n`);
   expect([...branches].filter((ref) => !ref.startsWith(`refs/heads/${prefix}`))).toEqual([]);
-  expect(pulls.map(({ merged }) => merged)).toEqual([true, false, false]);
+  expect(pulls.map(({ merged }) => merged)).toEqual([true, false, false, false]);
   expect(pulls.flatMap((pull) => [...pull.assignees, ...pull.reviewers])).toEqual([]);
   expect([...pulls, ...comments].filter(({ body }) => body.includes("@"))).toEqual([]);
   expect(world.sandbox.requests.log.map(({ operation }) => operation)).not.toContain("AutoMerge");
   expect(world.sandbox.requests.writes.length).toBeLessThanOrEqual(60);
-  expect(findings.at(-1).message).toMatch(/closed: #2, #3, #4\.$/);
+  expect(findings.at(-1).message).toMatch(/closed: #2, #3, #4, #5\.$/);
 });
 
 it("has a line for each assumption on the architecture page, and no other", async () => {
@@ -77,6 +79,10 @@ it("has a line for each assumption on the architecture page, and no other", asyn
 
 const isMove = ({ operation }) => operation === "MoveBranch";
 const PRETENDED = { status: 200, body: { data: { updateRefs: { clientMutationId: null } } } };
+const UNSIGNED = {
+  status: 200,
+  body: { sha: "1".repeat(40), verification: { reason: "unsigned", payload: null } },
+};
 const set = (switches) => (faults) => Object.assign(faults, switches);
 
 const BREAKS = [
@@ -88,6 +94,21 @@ const BREAKS = [
   ["commit-offset", "lost", set({ commitOffsetsKept: false })],
   ["update-refs", "accepting an outdated tip", () => onNth(2, isMove, PRETENDED)],
   ["update-refs", "not deleting", () => onNth(3, isMove, PRETENDED)],
+  ["check-runs", "refused", (faults) => faults.once("POST /check-runs", refusal(403, "No"))],
+  [
+    "check-runs",
+    "not stored",
+    (faults) => faults.once("POST /check-runs", { status: 201, body: {} }),
+  ],
+  [
+    "check-runs",
+    "not changed",
+    (faults) => faults.once("PATCH /{check_run_id}", { status: 200, body: {} }),
+  ],
+  ["drafts", "not made ready", (faults) => faults.once("MarkReady", PRETENDED)],
+  ["drafts", "not converted", (faults) => faults.once("ConvertToDraft", PRETENDED)],
+  ["signed-commit", "unsigned", (faults) => faults.once("GET /git/commits/{commit_sha}", UNSIGNED)],
+  ["webhook", "refused", () => Object.assign(world, { webhookStatus: 400 })],
   [
     "submodule-entry",
     "refused",
@@ -102,9 +123,46 @@ const BREAKS = [
 it.each(BREAKS)("reports only %s when it is %s", async (line, _, breakIt) => {
   const { run, expectUnchanged } = await world.scratch();
   breakIt(world.sandbox.faults);
-  const status = line === "commit-offset" ? "warn" : "fail";
+  const status = ["commit-offset", "check-runs", "signed-commit"].includes(line) ? "warn" : "fail";
   expect(problemsIn(await run())).toEqual(like(`^${status} ${line}: .+\\. Affects .+\\.$`));
   expectUnchanged();
+});
+
+it.each([
+  [
+    "no server answers",
+    /^warn webhook: Not checked: no server is running/,
+    ({ webhooks }) => (webhooks.target = () => ""),
+  ],
+  [
+    "nothing is delivered",
+    /^warn webhook: Not checked: .*no delivery/,
+    ({ webhooks }) => (webhooks.target = undefined),
+  ],
+  [
+    "a proxy answers for the server",
+    /^warn webhook: Not checked: WEBHOOK_PROXY_URL/,
+    (_, { env }) => (env.WEBHOOK_PROXY_URL = "http://127.0.0.1:1/channel"),
+  ],
+  [
+    "there are no drafts",
+    /^warn drafts: Not checked/,
+    (_, { repo }) => (repo.settings.draftsSupported = false),
+  ],
+])("says what it skipped where %s", async (_, line, arrange) => {
+  const scratch = await world.scratch();
+  arrange(world.sandbox, scratch);
+  expect(problemsIn(await scratch.run())).toEqual(like(line));
+});
+
+it("signs with the operator's key, and fails until GitHub knows it", async () => {
+  const { env, run } = await world.scratch();
+  const { privateKey, publicKey } = await makeKey();
+  env.SIGNING_KEY = privateKey;
+  const account = Object.assign(world.sandbox.user("release"), { email: SIGNER.email });
+  expect(problemsIn(await run())).toEqual(like(/^fail signed-commit: .*Add the public key/));
+  account.gpgKeys.push(publicKey);
+  expect(problemsIn(await run())).toEqual([]);
 });
 
 it("does not vouch for the order within a second that it has not seen", async () => {

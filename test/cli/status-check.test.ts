@@ -147,3 +147,17 @@ skip_labels: [no-backport]
   ]);
   expect((await check("--branch", "lts")).code).toBe(2);
 });
+
+it("checks a pull request that is too large to diff, and passes one that changes nothing", async () => {
+  const { repo, land, pick, check } = await project();
+  const large = await land("a");
+  large.isTooLargeToDiff = true;
+  const mergeCommit = await repo.commit({ files: {} });
+  await repo.recordMergedPull({ mergeCommit, labels: ["backport v1"] });
+  expect(await check()).toMatchObject({
+    code: 1,
+    rows: ["unanswered v1 #1", "already-present v1 #2"],
+  });
+  await pick("a", large);
+  expect(await check()).toMatchObject({ code: 0, warnings: [] });
+});

@@ -21,7 +21,8 @@ async function status(repo, ...args) {
 
 /** A merged pull request that the bot never heard of. */
 async function unheard(repo, labels = ["backport v1"]) {
-  return repo.recordMergedPull({ mergeCommit: await repo.commit({ files: {} }), labels });
+  const mergeCommit = await repo.commit({ files: { "count.txt": `${repo.pulls.length}\n` } });
+  return repo.recordMergedPull({ mergeCommit, labels });
 }
 
 /** A comment that sends no webhook. */
@@ -90,24 +91,26 @@ it("takes a gate from today's labels, not from the bot's last word", async () =>
 });
 
 it("believes one bot's markers, and says when it cannot read one", async () => {
-  const { repo } = await bot.project();
+  // With the branch gone, there is only the marker to go by.
+  const { repo } = await bot.project({ branches: [] });
   const [first, second] = [await unheard(repo), await unheard(repo)];
   plant(first, "contributor", marker("already-present"));
-  expect((await status(repo)).rows).toEqual(["unanswered v1 #1", "unanswered v1 #2"]);
+  expect((await status(repo)).rows).toEqual(["no-branch v1 #1", "no-branch v1 #2"]);
 
   plant(first, BOT, marker("already-present"));
   plant(second, BOT, marker("already-present").replace(`:v${STATUS_MARKER.version} `, ":v99 "));
   plant(second, "echo[bot]", marker("already-present"));
   expect(await status(repo)).toMatchObject({ code: 2, error: expect.stringContaining("--app") });
   expect(await status(repo, "--app", "Backporter[bot]")).toMatchObject({
-    rows: ["unanswered v1 #2", "already-present v1 #1"],
+    rows: ["no-branch v1 #2", "already-present v1 #1"],
     warnings: [expect.stringContaining("#2: the bot's comment")],
   });
   expect((await status(repo, "--app", "typo")).warnings).toHaveLength(1);
 });
 
 it("reads every page in few requests, and misses none that is updated meanwhile", async () => {
-  const { repo } = await bot.project();
+  // With no branch to check the requests against, only the listing is read.
+  const { repo } = await bot.project({ branches: [] });
   for (let age = 120; age > 0; age--) {
     const pull = await unheard(repo);
     pull.updatedAt = new Date(Date.now() - age * 60_000).toISOString();
@@ -123,7 +126,7 @@ it("reads every page in few requests, and misses none that is updated meanwhile"
   const { rows } = await status(repo);
   expect([rows.length, rows[0], rows.at(-1)]).toEqual([
     120,
-    "unanswered v1 #1",
+    "no-branch v1 #1",
     "already-present v1 #2",
   ]);
   expect(bot.sandbox.requests.log).toHaveLength(7);

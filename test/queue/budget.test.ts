@@ -64,3 +64,21 @@ it("permits a write exactly when every sliding window has room", async () => {
   );
   await fc.assert(property, { seed: 1, numRuns: 15 });
 });
+
+it("doubles the pause while GitHub refuses and names no time, and starts anew after calm", async () => {
+  vi.useFakeTimers({ toFake: ["Date"] });
+  const budget = new Budget(await ledger(), []);
+  async function minutesPaused(installation = 1, namedTime?: number) {
+    // Two requests are refused together.
+    for (const _ of range(2)) await budget.backOff(installation, new RateLimitError(namedTime));
+    const pauseMs = (await budget.startAt(installation, 0)) - Date.now();
+    vi.advanceTimersByTime(pauseMs);
+    return pauseMs / 60_000;
+  }
+  const pauses = [];
+  for (const _ of range(8)) pauses.push(await minutesPaused());
+  expect(pauses).toEqual([1, 2, 4, 8, 16, 32, 60, 60]);
+  expect([await minutesPaused(2), await minutesPaused(1, Date.now() + 180_000)]).toEqual([1, 3]);
+  vi.advanceTimersByTime(600_000);
+  expect(await minutesPaused()).toBe(1);
+});

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { LiveSetup } from "../../app/doctor.js";
 import { type Finding, fail } from "../../app/finding.js";
 import type { GitHubApp } from "../../app/github-app.js";
 import type { Bot } from "../../backport/common/bot.js";
@@ -10,9 +11,11 @@ import { backportChecks } from "./backport-checks.js";
 import { findingOf, reasonOf } from "./check.js";
 import { cleanUp } from "./clean-up.js";
 import { conversationChecks } from "./conversation-checks.js";
+import { featureChecks } from "./feature-checks.js";
 import { writeFixture } from "./fixture.js";
 import { gitChecks } from "./git-checks.js";
 import { ensure, type Timing } from "./poll.js";
+import { webhookCheck } from "./webhook-check.js";
 import { Workspace } from "./workspace.js";
 
 export interface LiveOptions {
@@ -31,7 +34,11 @@ export interface LiveOptions {
 const CHECK = "live";
 
 /** Tries the bot, and what it assumes of GitHub, in a repository. */
-export async function checkLive(app: GitHubApp, options: LiveOptions): Promise<Finding[]> {
+export async function checkLive(
+  app: GitHubApp,
+  setup: LiveSetup,
+  options: LiveOptions,
+): Promise<Finding[]> {
   const { repository, signal, firstPauseMs = 1000 } = options;
   const timing = { firstPauseMs, signal };
   const bot = await app.identify();
@@ -43,7 +50,7 @@ export async function checkLive(app: GitHubApp, options: LiveOptions): Promise<F
 
   const findings: Finding[] = [];
   try {
-    for await (const finding of runChecks(workspace, bot, options)) findings.push(finding);
+    for await (const finding of runChecks(workspace, app, setup, options)) findings.push(finding);
   } catch (error) {
     const cause = `The branches and the pull request to check with could not be made. ${reasonOf(error)}`;
     findings.push(fail(CHECK, signal?.aborted ? "Interrupted before every check had run." : cause));
@@ -55,15 +62,19 @@ export async function checkLive(app: GitHubApp, options: LiveOptions): Promise<F
 
 async function* runChecks(
   workspace: Workspace,
-  bot: Bot,
+  app: GitHubApp,
+  { signer, hasWebhookProxy }: LiveSetup,
   { onProgress, signal }: LiveOptions,
 ): AsyncGenerator<Finding> {
   onProgress?.("Writing branches and merging a pull request");
   const fixture = await writeFixture(workspace);
+  const bot = await app.identify();
   const checks = [
     ...backportChecks(workspace, fixture, bot),
     ...gitChecks(workspace, fixture),
     ...conversationChecks(workspace, fixture),
+    ...featureChecks(workspace, fixture, { ...bot, signer }),
+    webhookCheck(workspace, fixture, app.api, hasWebhookProxy),
   ];
   for (const check of checks) {
     onProgress?.(`Checking ${check.name}`);
@@ -108,7 +119,8 @@ function planFor({ repo, prefix, label }: Workspace, { slug }: Bot): string {
   return [
     `As ${slug}[bot], this will write to ${repo.url}:`,
     `  - 7 branches under ${prefix}, with a history of their own`,
-    "  - 3 pull requests between those branches, with 3 comments; it merges one",
+    "  - 4 pull requests between those branches, with 3 comments; it merges one",
+    "  - a check run on one of their commits",
     `  - the label ${label}`,
     "It then deletes the branches and the label, and closes the pull requests.",
     "Closed pull requests cannot be deleted, and whoever watches the repository is told of them.",

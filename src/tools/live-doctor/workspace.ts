@@ -46,9 +46,9 @@ export class Workspace {
   }
 
   /** Gives its number, once GitHub shows it. */
-  async openPull(head: string, base: string, body: string): Promise<number> {
+  async openPull(head: string, base: string, body: string, draft = false): Promise<number> {
     const title = "Live check by backporter doctor";
-    const { number } = await openPull(this.repo, { head, base, title, body, draft: false });
+    const { number } = await openPull(this.repo, { head, base, title, body, draft });
     await poll(this.timing, () => this.readPull(number));
     return number;
   }
