@@ -11,6 +11,8 @@ default_events:
   - pull_request
   # Optional: notice a direct push that brings or reverts a change, and a branch that is cut late.
   - push
+  # Optional: report a required check to a merge queue.
+  - merge_group
 
 default_permissions:
   # Read commits and files; create the backport's commits and branch.
@@ -26,5 +28,7 @@ default_permissions:
   # Optional: review backports; warn of conflicts before the merge, and of markers left in a draft;
   # report where a conversation is locked.
   checks: write
+  # Optional: hear from a merge queue.
+  merge_queues: read
   # Optional: ask teams for review.
   members: read

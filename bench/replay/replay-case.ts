@@ -48,7 +48,7 @@ export async function replayCase(rig: Rig, history: History, wanted: Case): Prom
     costUntilOpen: opening.length > 0 ? costOf(opening) : undefined,
   };
   if (outcome?.kind === "backport" && wanted.tree && wanted.maintainer) {
-    const { cautions = [] } = outcome as Partial<Pick<Warned, "cautions">>;
+    const { cautions = [] } = outcome;
     const { tree } = await source.repo.objects.commit(wanted.maintainer);
     return { ...result, warnings: { cautions, isMaintainersTree: tree === wanted.tree } };
   }

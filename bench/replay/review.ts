@@ -19,7 +19,7 @@ export async function replayReview(rig: Rig, history: History, wanted: Case): Pr
   const { tree } = await repo.objects.commit(wanted.maintainer);
   const run = repo.checkRuns.find(({ name }) => name === CHECK_NAMES.review);
   const got = run?.output?.title ?? "no check";
-  const isRight = got.startsWith(tree === wanted.tree ? "The same change" : "Differs");
+  const isRight = (tree === wanted.tree ? /^The same change|^Picked from/ : /^Differs/).test(got);
   return {
     ...wanted,
     got,

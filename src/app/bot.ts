@@ -14,16 +14,15 @@ import { Budget, type WriteLimit, writeLimits } from "../queue/budget.js";
 import { withDeadline } from "../queue/deadline.js";
 import { Dispatcher } from "../queue/dispatcher.js";
 import { enqueue } from "../queue/enqueue.js";
-import { type JobRequest, logFields, newJob } from "../queue/job.js";
+import { logFields, newJob } from "../queue/job.js";
 import { openQueue } from "../queue/open-queue.js";
 import type { QueueDepth } from "../queue/queue.js";
 import { DEFAULT_RETRY_POLICY, type RetryPolicy } from "../queue/retry.js";
-import type { PullEvent } from "../state/records.js";
-import { type Delivery, eventOf, jobFor } from "./events.js";
+import type { Delivery } from "./events.js";
 import { GitHubApp } from "./github-app.js";
 import { jobHandler, type Reconcile } from "./job-handler.js";
+import { jobsFor } from "./jobs.js";
 import { Metrics, type WebhookResult } from "./metrics.js";
-import { jobsForPush } from "./pushes.js";
 import { Recovery } from "./recovery.js";
 import { RightOfWay } from "./right-of-way.js";
 import { openScratch } from "./scratch.js";
@@ -111,9 +110,7 @@ export async function openBot(
   let draining = false;
 
   async function store(delivery: Delivery, message: string): Promise<WebhookResult> {
-    const request = jobFor(delivery, app.slug);
-    const jobs: [JobRequest, PullEvent][] = request ? [[request, eventOf(delivery)]] : [];
-    if (delivery.name === "push") jobs.push(...(await jobsForPush(delivery, queue)));
+    const jobs = await jobsFor(delivery, app.slug, queue);
     for (const [wanted, event] of jobs) {
       const job = newJob(wanted);
       await enqueue(queue, job, event);
@@ -185,6 +182,7 @@ export async function openBot(
 async function introduce(app: GitHubApp, log: Logger): Promise<void> {
   try {
     log.info(`Acting as ${(await app.identify()).slug}[bot]`);
+    await app.accountId();
   } catch (error) {
     const remedy =
       isRejection(error, 401) || isRejection(error, 404)

@@ -5,7 +5,7 @@ import { messageOf } from "../github/classify.js";
 import { isRejection } from "../github/errors.js";
 import { type Attempt, deliveryAttempts, succeeded } from "./delivery-log.js";
 import { type Finding, fail, ok, warn } from "./finding.js";
-import { OPTIONAL_PERMISSIONS, readManifest } from "./manifest.js";
+import { OPTIONAL_EVENTS, OPTIONAL_PERMISSIONS, readManifest } from "./manifest.js";
 import { proxyAdvice } from "./outbound-proxy.js";
 import { lacking, permissions } from "./permissions.js";
 import { WEBHOOK_PATH } from "./webhook-route.js";
@@ -72,11 +72,9 @@ function checkEvents(app: App): Finding {
   const missing = readManifest().default_events.filter((event) => !app.events.includes(event));
   if (missing.length === 0) return ok("events", "All are subscribed to.");
   const remedy = `Subscribe to ${missing.join(" and ")} under "Permissions & events" in the App's settings.`;
-  return missing.every((event) => event === "push")
-    ? warn(
-        "events",
-        `A direct push or a new branch goes unnoticed until someone comments. ${remedy}`,
-      )
+  const losses = missing.map((event) => OPTIONAL_EVENTS[event]);
+  return losses.every(Boolean)
+    ? warn("events", `${losses.join(" ")} ${remedy}`)
     : fail("events", remedy);
 }
 

@@ -18,10 +18,14 @@ export const EVENTS = [
   "pull_request.demilestoned",
   "pull_request.unlocked",
   "pull_request.ready_for_review",
+  "pull_request.enqueued",
   "issue_comment.created",
   "issue_comment.edited",
   "issue_comment.deleted",
   "push",
+  "check_run.rerequested",
+  "check_suite.rerequested",
+  "merge_group.checks_requested",
 ] as const satisfies EmitterWebhookEventName[];
 
 /** Starts the names of the branches of `doctor --live`, which runs its own passes. */
@@ -32,6 +36,9 @@ export interface Delivery {
   name: string;
   payload: unknown;
 }
+
+/** A job, and the event that it carries. */
+export type Stored = [JobRequest, PullEvent];
 
 const envelope = z.object({ action: z.string() });
 
@@ -47,7 +54,12 @@ const common = envelope.extend({
 
 const time = z.string().transform(Date.parse).catch(0);
 
-const changes = z.object({ body: z.object({ from: z.string().nullable() }).optional() }).optional();
+const changes = z
+  .object({
+    body: z.object({ from: z.string().nullable() }).optional(),
+    base: z.object({}).optional(),
+  })
+  .optional();
 
 const pullEvent = common.extend({
   pull_request: z.object({
@@ -80,19 +92,22 @@ export function isWatched(name: string, action: string | null | undefined): bool
   return EVENTS.some((event) => event === (action ? `${name}.${action}` : name));
 }
 
+export function isWanted({ name, payload }: Delivery): boolean {
+  return isWatched(name, envelope.safeParse(payload).data?.action);
+}
+
 /**
  * The job for a delivery about one pull request. Throws a ZodError for a payload that GitHub would not
  * send. While `slug` is unknown the bot's own events pass, which costs a pass that changes nothing.
  */
 export function jobFor(delivery: Delivery, slug: string | undefined): JobRequest | undefined {
   const { id, name, payload } = delivery;
-  if (name === "push" || !isWatched(name, envelope.safeParse(payload).data?.action))
-    return undefined;
+  if (!["pull_request", "issue_comment"].includes(name) || !isWanted(delivery)) return undefined;
 
   const event = name === "pull_request" ? pullEvent.parse(payload) : commentEvent.parse(payload);
   const isOwn = slug !== undefined && event.sender?.login === `${slug}[bot]`;
-  // Auto-merge closes a backport in the name of the bot that turned it on.
-  if (isOwn && event.action !== "closed") return undefined;
+  // Auto-merge queues and closes a backport in the name of the bot that turned it on.
+  if (isOwn && !["closed", "enqueued"].includes(event.action)) return undefined;
   if ("issue" in event) {
     const mayAsk =
       event.issue.pull_request &&
@@ -139,5 +154,6 @@ export function eventOf({ name, payload }: Delivery): PullEvent {
     head: pull.head?.sha,
     milestone: action === "milestoned" ? pull.milestone?.number : undefined,
     description: isAskedAnew ? digestOfCommands(body) : undefined,
+    hasNewContent: action === "synchronize" || edit?.base ? true : undefined,
   };
 }

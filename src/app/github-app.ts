@@ -1,6 +1,7 @@
 import { request } from "@octokit/request";
 import type { Probot, ProbotOctokit } from "probot";
 import { z } from "zod";
+import { loginOf } from "../backport/common/bot.js";
 import { cloudUrls } from "../config/github-urls.js";
 import { Api } from "../github/api.js";
 import { InstallationTokens } from "./installation-tokens.js";
@@ -12,6 +13,7 @@ export interface Identity {
 }
 
 const appAnswer = z.object({ id: z.number(), slug: z.string() });
+const account = z.object({ id: z.number() }).transform(({ id }) => id);
 const tokenRequest = z.object({ installation_id: z.number() });
 const tokenAnswer = z.looseObject({ token: z.string(), permissions: permissions.optional() });
 
@@ -24,6 +26,8 @@ export class GitHubApp {
   readonly tokens: InstallationTokens;
   #identity: Identity | undefined;
   #asking: Promise<Identity> | undefined;
+  #anonymous: Promise<number | undefined> | undefined;
+  #authorised: Promise<number | undefined> | undefined;
 
   static async of(probot: Probot): Promise<GitHubApp> {
     const octokit = await probot.auth();
@@ -66,6 +70,23 @@ export class GitHubApp {
       },
     );
     return this.#asking;
+  }
+
+  /**
+   * The id of the App's account, for the address in its commits. A server that answers no anonymous
+   * request is asked again with an installation's `api`. Without the id, the commits are still made.
+   */
+  async accountId(api?: Api): Promise<number | undefined> {
+    const { slug } = await this.identify();
+    const ask = (asker: Api): Promise<number | undefined> =>
+      asker
+        .withoutRetries()
+        .read("GET /users/{username}", { username: loginOf({ slug }) }, account)
+        .catch(() => undefined);
+    this.#anonymous ??= ask(new Api({ request: this.request }));
+    const id = await this.#anonymous;
+    if (id === undefined && api) this.#authorised ??= ask(api);
+    return id ?? this.#authorised;
   }
 
   async token(installation: number): Promise<string> {

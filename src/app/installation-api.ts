@@ -52,6 +52,7 @@ export function installationApi(run: Run, { app, metrics, policy, rightOfWay }: 
         // Should this not be stored, GitHub's next refusal brings the same news.
         pausing = run.pauseInstallation(limit.resetAt).catch(() => {});
       },
+      longestPauseMs: policy.firstPauseMs,
       async onRateLimit(error) {
         await run.backOff(error);
         // `beforeRequest` then waits, or throws if the pause is long.

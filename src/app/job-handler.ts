@@ -43,9 +43,10 @@ export function jobHandler(parts: Parts): Handler {
 
   async function sessionFor(run: Run, log: Logger, events: PullEvent[] = []): Promise<Session> {
     const { job } = run;
+    const api = installationApi(run, parts);
     return {
-      api: installationApi(run, parts),
-      bot: { ...(await app.identify()), signer: parts.signer },
+      api,
+      bot: { ...(await app.identify()), accountId: await app.accountId(api), signer: parts.signer },
       repositoryName: job.repository,
       records: new RepositoryRecords(queue, job.repositoryId),
       events: job.version === 1 ? [...events, { kind: "unknown" }] : events,

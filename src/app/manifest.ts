@@ -16,6 +16,13 @@ export type Manifest = z.infer<typeof manifestFile>;
 export const OPTIONAL_PERMISSIONS: Record<string, string> = {
   checks: "check runs",
   members: "team reviewers",
+  merge_queues: "checks in a merge queue",
+};
+
+/** What is lost without each of these. */
+export const OPTIONAL_EVENTS: Record<string, string> = {
+  push: "A direct push or a new branch goes unnoticed until someone comments.",
+  merge_group: "A merge queue that requires the bot's checks waits for them in vain.",
 };
 
 /** The package's own app.yml, wherever the command is run. */

@@ -1,12 +1,13 @@
 import { z } from "zod";
+import { configWatchersOf, originWatchersOf } from "../backport/events/grounds.js";
 import { everyWatcherOf, newBranchKey, watchersOf } from "../backport/events/watches.js";
-import type { JobRequest } from "../queue/job.js";
-import { type PullEvent, type RecordStore, RepositoryRecords } from "../state/records.js";
-import { type Delivery, origin } from "./events.js";
+import { type RecordStore, RepositoryRecords } from "../state/records.js";
+import { type Delivery, origin, type Stored } from "./events.js";
 
 const paths = z.array(z.string()).default([]);
 
 const push = origin.extend({
+  repository: origin.shape.repository.extend({ default_branch: z.string().optional() }),
   ref: z.string(),
   before: z.string(),
   after: z.string(),
@@ -25,7 +26,7 @@ const MAX_COMMITS = 2048;
 export async function jobsForPush(
   { id, payload }: Delivery,
   store: RecordStore,
-): Promise<[JobRequest, PullEvent][]> {
+): Promise<Stored[]> {
   const { ref, before, after, created, deleted, forced, commits, ...where } = push.parse(payload);
   const branch = /^refs\/heads\/(.+)/.exec(ref)?.[1];
   if (!branch || deleted) return [];
@@ -38,15 +39,28 @@ export async function jobsForPush(
   ]);
   const isListed = !created && !forced && changed.length > 0 && commits.length < MAX_COMMITS;
   const isRevert = forced || commits.some(({ message }) => /^(?:this )?revert/im.test(message));
-  const watchers = await watchersOf(records, {
-    branch,
-    paths: isListed ? changed : undefined,
-    pulls: [],
-    move: { before, after, isRevert },
-  });
-  const waiting = created ? await everyWatcherOf(records, newBranchKey(branch)) : [];
-  return [...new Set([...waiting, ...watchers])].map((pull) => [
-    { installation: where.installation.id, repositoryId, pull, repository, delivery: id },
-    { kind: "push", branch, before: created ? undefined : before, after },
-  ]);
+  const news = { branch, paths: isListed ? changed : undefined, isRevert };
+  const watchers = [
+    ...(created ? await everyWatcherOf(records, newBranchKey(branch)) : []),
+    ...(await watchersOf(records, { ...news, pulls: [], move: { before, after, isRevert } })),
+    ...(await originWatchersOf(records, news)),
+  ];
+  const isDefault = branch === where.repository.default_branch;
+  const users = isDefault ? await configWatchersOf(records, repository, news.paths) : [];
+  const from = { installation: where.installation.id, delivery: id };
+  const since = created ? undefined : before;
+  return [
+    ...[...new Set(watchers)].map(
+      (pull): Stored => [
+        { ...from, repositoryId, pull, repository },
+        { kind: "push", branch, before: since, after },
+      ],
+    ),
+    ...users.map(
+      ({ paths: _, ...user }): Stored => [
+        { ...from, ...user },
+        { kind: "config", before: since },
+      ],
+    ),
+  ];
 }

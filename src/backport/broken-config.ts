@@ -6,10 +6,12 @@ import { showPreview } from "./checks/preview.js";
 import { personAmong } from "./comment/notices.js";
 import { answerTriggers } from "./comment/replies.js";
 import { writeStatus } from "./comment/status-comment.js";
-import { disarm } from "./common/auto-merge.js";
+import { pause } from "./common/auto-merge.js";
 import { digestOf } from "./common/digest.js";
 import { readStatus } from "./common/own-comments.js";
 import type { Pass } from "./common/pass.js";
+import { watchConfig } from "./events/grounds.js";
+import { wakeBy } from "./events/wake.js";
 import { ownOpenBackports } from "./evidence/claims.js";
 import { readCommands } from "./requests/commands.js";
 import { readSeen } from "./requests/seen.js";
@@ -28,14 +30,12 @@ export async function reportBrokenConfig(pass: Pass, problems: ConfigProblem[]):
   await answerTriggers(pass, { commands, newLabels: accepted }, true);
   if (pull.state === "closed") return;
 
-  // Without a configuration nobody can tell which request a label stood for.
-  const mayBeWithdrawn =
-    pass.events.some((event) => event.kind === "label" && !event.isAdded) ||
-    commands.allowed.some((one) =>
-      one.commands.some(({ kind }) => kind === "cancel" || kind === "done"),
-    );
-  if (mayBeWithdrawn)
-    for (const backport of ownOpenBackports(bot, pull)) await disarm(pass, backport);
+  // The file may have been meant to stop these. Their own passes see to the label and the check.
+  for (const backport of ownOpenBackports(bot, pull)) {
+    await pause(pass, backport);
+    await watchConfig(pass, true);
+    await pass.enqueue(backport.number, wakeBy(pull));
+  }
 
   const isAsking =
     status.rows.length + commands.allowed.length > 0 ||

@@ -1,20 +1,24 @@
 import { SlowPatternError } from "../config/labels.js";
+import { TransientError } from "../github/errors.js";
 import { noteForDashboard } from "../state/dashboard-news.js";
-import { disableAutoMergeAfterRevert } from "./act/after-revert.js";
+import type { Row } from "../state/status.js";
 import { reportBrokenConfig } from "./broken-config.js";
-import { checkDraft } from "./checks/draft.js";
+import { checkConflicts } from "./checks/draft.js";
+import { recordHead } from "./checks/heads.js";
 import { preview } from "./checks/preview.js";
-import { reviewOpenBackport } from "./checks/review.js";
+import { reviewOpenBackport, withdrawAfterPush } from "./checks/review.js";
 import { publishReport } from "./comment/publish.js";
 import { answerTriggers } from "./comment/replies.js";
 import { readStatus } from "./common/own-comments.js";
 import { openPass, type Pass, type Session } from "./common/pass.js";
 import { awaitApi, type Reading } from "./events/lag.js";
-import { readJustReverted, wakeAffected } from "./events/wake.js";
+import { wakeAffected } from "./events/wake.js";
 import { EVERYTHING, newBranchKey, watch } from "./events/watches.js";
 import { ownOpenBackports } from "./evidence/claims.js";
 import { readWanted } from "./requests/read.js";
 import { reconcileTargets } from "./targets.js";
+
+type Answer = Reading & { news: string[]; rows?: Row[] };
 
 /**
  * Compares what is wanted of a pull request with what exists on GitHub, and does what is missing.
@@ -29,14 +33,15 @@ export async function reconcile(
   return pass ? runPass(pass) : [];
 }
 
-export async function runPass(pass: Pass): Promise<string[]> {
-  let answer: Reading & { news: string[] } = { news: ["invalid-config"] };
+export async function runPass(opened: Pass): Promise<string[]> {
+  const pass = await withdrawAfterPush(opened);
+  let answer: Answer = { news: ["invalid-config"] };
+  let isInDoubt = false;
   try {
-    await checkDraft(pass);
-    const reverted = await readJustReverted(pass);
-    await disableAutoMergeAfterRevert(pass, reverted);
-    await wakeAffected(pass, reverted);
-    await reviewOpenBackport(pass);
+    await recordHead(pass, pass.pull);
+    await wakeAffected(pass);
+    isInDoubt = await reviewOpenBackport(pass);
+    await checkConflicts(pass);
     if (pass.problems.length > 0) await reportBrokenConfig(pass, pass.problems);
     else answer = await answerRequests(pass);
   } catch (error) {
@@ -45,11 +50,19 @@ export async function runPass(pass: Pass): Promise<string[]> {
   } finally {
     await noteForDashboard(pass);
   }
-  awaitApi(pass, pass.pull, answer);
+  awaitApi(pass, opened.pull, { ...answer, configTips: pass.configTips });
+  const [failed] = pass.failedReads;
+  if (failed && !pass.lastTry && (isInDoubt || answer.rows?.some(isUnknown)))
+    throw new TransientError(failed.message);
   return answer.news;
 }
 
-async function answerRequests(pass: Pass): Promise<Reading & { news: string[] }> {
+/** Another try may read what this one could not, and then vouch for the backport. */
+function isUnknown({ outcome }: Row): boolean {
+  return outcome.kind === "backport" && outcome.review?.reason === "unknown";
+}
+
+async function answerRequests(pass: Pass): Promise<Answer> {
   const { pull, bot } = pass;
   const before = readStatus(bot, pull.comments);
   const wanted = await readWanted(pass, before.status);
@@ -70,7 +83,7 @@ async function answerRequests(pass: Pass): Promise<Reading & { news: string[] }>
   const report =
     isAsked || hasBegun
       ? await reconcileTargets(pass, pull.landing, wanted, before.status)
-      : { rows: [], excerpts: [], failures: [], revertedBy: undefined };
+      : { rows: [], excerpts: [], failures: [] };
   const news = await publishReport(pass, report, wanted, before);
   return {
     ...report,

@@ -3,28 +3,34 @@ import { callsForWaiting, TransientError } from "../github/errors.js";
 import type { Landing } from "../github/landing.js";
 import { ObjectReader } from "../github/object-reader.js";
 import { withStore } from "../merge/store.js";
-import { type Outcome, refusal } from "../state/outcome.js";
+import { type Outcome, openBackportIn, refusal } from "../state/outcome.js";
 import type { Excerpt, Row, Status } from "../state/status.js";
 import { act } from "./act/act.js";
+import type { Published } from "./act/first-checks.js";
+import { vouch } from "./act/vouch.js";
 import { publicReason } from "./comment/last-resort.js";
 import type { Report } from "./comment/publish.js";
-import { disarm } from "./common/auto-merge.js";
-import { allEnded } from "./common/best-effort.js";
+import { pause } from "./common/auto-merge.js";
+import { allEnded, unlessRefused } from "./common/best-effort.js";
 import type { Pass } from "./common/pass.js";
 import type { Reading } from "./events/lag.js";
 import { EVERYTHING, watch, watchRow } from "./events/watches.js";
+import { ownOpenBackports } from "./evidence/claims.js";
+import type { Origin } from "./evidence/origin.js";
 import { readPlan } from "./facts/plan.js";
+import { orUnknown } from "./facts/review.js";
 import { readSource, type SourceFacts } from "./facts/source.js";
 import { readTarget, type Target } from "./facts/target.js";
 import { findLanded } from "./pick/landed.js";
 import type { Wanted } from "./requests/read.js";
 import { type Request, workable } from "./requests/requests.js";
 import { decideAfterPlan, keptOutcome, withRecipe } from "./rules/after-plan.js";
-import { decide, mustNotAutoMerge, type PickDecision } from "./rules/decide.js";
+import { decide, ownOpenBackport, type PickDecision } from "./rules/decide.js";
 import { followedOutcome, rowOf } from "./rules/row.js";
 
 interface Result {
-  outcome: Outcome | undefined;
+  outcome?: Outcome | undefined;
+  published?: Published | undefined;
   excerpt?: Excerpt["files"] | undefined;
   drawnOn?: number[] | undefined;
 }
@@ -41,8 +47,13 @@ export async function reconcileTargets(
     before.rows.find(({ target }) => target === name);
   const excerpts: Excerpt[] = [];
   const failures: unknown[] = [];
-  const afterFailure = (name: string, error: unknown): Row | undefined => {
+  const afterFailure = async (name: string, error: unknown): Promise<Row | undefined> => {
     if (callsForWaiting(error) || error instanceof SlowPatternError) throw error;
+    // What this pass could not read may have been a reason to stop the backport.
+    for (const backport of ownOpenBackports(pass.bot, pass.pull).filter(
+      ({ base }) => base === name,
+    ))
+      await unlessRefused(pass, pause(pass, backport));
     const request = wanted.requests.find(({ target }) => target === name);
     if (!pass.lastTry) failures.push(error);
     return rowAfterFailure(pass, error, request, earlier(name));
@@ -61,12 +72,17 @@ export async function reconcileTargets(
     const question = { landed: findLanded(pass.repo, landing), wanted, rows: before.rows, onTopic };
     const source = await readSource(pass, store, question).catch((error: unknown) => ({ error }));
     if ("error" in source) {
-      const rows = known.flatMap((name) => afterFailure(name, source.error) ?? []);
-      return { rows, excerpts, failures, revertedBy: before.revertedBy };
+      const rows = await allEnded(known.map((name) => afterFailure(name, source.error)));
+      return {
+        ...revertIn(before),
+        rows: rows.filter((row) => row !== undefined),
+        excerpts,
+        failures,
+      };
     }
     for (const branch of topics)
       if (branch !== source.topic?.branch) await watch(pass, branch, undefined);
-    const { claimants, revertedBy, pulls, tips } = source.inspection;
+    const { claimants, pulls, tips } = source.inspection;
     // A backport that nobody asked the bot for is listed beside those that somebody did.
     const names = [...new Set([...known, ...claimants.map(({ base }) => base)])];
     const rows = names.map((name) =>
@@ -75,8 +91,38 @@ export async function reconcileTargets(
       ),
     );
     const found = (await allEnded(rows)).filter((row) => row !== undefined);
-    return { rows: found, excerpts, failures, revertedBy, pulls, tips };
+    const { origins, ...revert } = await readRevert(source, found, before);
+    const seen = [
+      ...tips,
+      ...origins.flatMap(({ branch, tip: id }) => (id ? [[branch, { id }] as const] : [])),
+    ];
+    return { ...revert, origins, rows: found, excerpts, failures, pulls, tips: new Map(seen) };
   });
+}
+
+type Revert = Pick<Status, "revertedBy" | "revertedOriginal">;
+
+function revertIn({ revertedBy, revertedOriginal }: Revert): Revert {
+  return { revertedBy, revertedOriginal };
+}
+
+/** Only an open backport, or a revert that has been reported, is worth the whole search. */
+async function readRevert(
+  { pass, inspection }: SourceFacts,
+  rows: Row[],
+  before: Status,
+): Promise<Revert & { origins: Origin[] }> {
+  if (!before.revertedBy && !rows.some(({ outcome }) => openBackportIn(outcome)))
+    return { origins: [], revertedBy: await orUnknown(pass, inspection.findRevert()) };
+  const origins = await orUnknown(pass, inspection.origins());
+  const { revertedBy, pull } = origins?.find((origin) => origin.revertedBy) ?? {};
+  if (!revertedBy && !origins?.every(({ isKept }) => isKept !== undefined))
+    return { ...revertIn(before), origins: origins ?? [] };
+  return {
+    origins: origins ?? [],
+    revertedBy,
+    revertedOriginal: pull === pass.pull.number ? undefined : pull,
+  };
 }
 
 async function reconcileTarget(
@@ -89,12 +135,10 @@ async function reconcileTarget(
   const { pass, facts } = target;
   const decision = decide(facts);
   const closed = decision.kind === "close" ? decision.backport.number : undefined;
-  const unwanted = mustNotAutoMerge(facts);
-  if (unwanted && !closed) await disarm(pass, unwanted);
-  const { outcome, excerpt, ...result }: Result =
-    decision.kind === "pick"
-      ? await pick(target, decision)
-      : { outcome: await act(target, decision) };
+  const { excerpt, published, ...result }: Result =
+    decision.kind === "pick" ? await pick(target, decision) : ((await act(target, decision)) ?? {});
+  const open = published ?? (closed ? undefined : ownOpenBackport(facts));
+  const outcome = open ? await vouch(target, open, result.outcome) : result.outcome;
 
   const drawnOn = [...new Set([...target.drawnOn, ...(result.drawnOn ?? [])])];
   const row = outcome && rowOf(facts, { target: name, outcome, drawnOn }, closed);
@@ -107,10 +151,8 @@ async function reconcileTarget(
 async function pick(target: Target, decision: PickDecision): Promise<Result> {
   const { pass, facts } = target;
   const planned = await readPlan(target, decision);
-  const outcome = await act(
-    target,
-    decideAfterPlan(facts, decision, planned, pass.config.on_conflict),
-  );
+  const next = decideAfterPlan(facts, decision, planned, pass.config.on_conflict);
+  const { outcome, published } = (await act(target, next)) ?? {};
   const isUnfound =
     outcome?.kind === "refused" &&
     outcome.reason === "rejected" &&
@@ -118,10 +160,7 @@ async function pick(target: Target, decision: PickDecision): Promise<Result> {
   if (isUnfound && !pass.lastTry) throw new TransientError("GitHub did not find the repository");
   const { replaced } = decision;
   if (!outcome || !replaced || outcome.kind === "backport")
-    return { ...planned, outcome: outcome && withRecipe(outcome, planned) };
-  // It stays as it was, and that is no longer what is asked for, or what git would make.
-  if (facts.stale || facts.newTriggers.some(({ options }) => options.choices))
-    await disarm(pass, replaced);
+    return { ...planned, published, outcome: outcome && withRecipe(outcome, planned) };
   return { outcome: keptOutcome(followedOutcome(facts, replaced), outcome) };
 }
 

@@ -1,4 +1,4 @@
-import { compileGlobs } from "./globs.js";
+import { compileGlobs, matchesGlobs } from "./globs.js";
 import type { Config } from "./schema.js";
 import { matchSetting } from "./slow-patterns.js";
 import { sourceOfBranch } from "./template.js";
@@ -36,4 +36,14 @@ function newestFirst(one: string, other: string): number {
 function numbersIn(name: string): number[] {
   const parts = name.match(/\d+|(?<=\d[._-])x\b/gi) ?? [];
   return parts.map((part) => (/\d/.test(part) ? Number(part) : ANY));
+}
+
+/** Whether the configuration names the branch as one that takes backports. A bare `*` names none. */
+export function isNamedTarget(branch: string, config: Config): boolean {
+  const allowed = config.allowed_target_branches.filter((glob) => !/^[!*]/.test(glob));
+  return (
+    Object.values(config.branches).flat().includes(branch) ||
+    matchesGlobs(branch, config.maintained_branches?.branches ?? []) ||
+    matchesGlobs(branch, allowed)
+  );
 }

@@ -1,4 +1,4 @@
-import { type Bot, isOwn, personOf } from "../backport/common/bot.js";
+import { type Bot, isOwn, loginOf } from "../backport/common/bot.js";
 import { digestOf } from "../backport/common/digest.js";
 import { isRejection, RateLimitError, Rejection, TransientError } from "../github/errors.js";
 import {
@@ -35,7 +35,7 @@ export async function findDashboard(context: IssueContext): Promise<Issue | "awa
 
   // A stale list can still hold the issue that was deleted.
   const answeredFor = known === "unknown" ? undefined : record?.number;
-  const others = (await listIssuesBy(repo, personOf(bot).name)).filter(
+  const others = (await listIssuesBy(repo, loginOf(bot))).filter(
     (one) => one.number !== answeredFor && isOwn(bot, one) && hasMarker(DASHBOARD_MARKER, one.body),
   );
   const issue = recorded ?? others.find(({ isOpen }) => isOpen) ?? others[0];

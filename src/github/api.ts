@@ -7,6 +7,7 @@ import {
   classifyHttpFailure,
   graphqlErrors,
   isFieldError,
+  mayPass,
   type ResponseHeaders,
 } from "./classify.js";
 import { RateLimitError, Rejection, TransientError } from "./errors.js";
@@ -25,6 +26,8 @@ export interface OctokitLike {
 
 /** Lets the host keep a rate budget and renew credentials around each request. */
 export interface ApiHooks {
+  /** Before the last try of a request. The pause before the second is a fifth of it. */
+  longestPauseMs?: number;
   /** May wait, or throw a RateLimitError to put the work off. */
   beforeRequest?(kind: "read" | "write"): Promise<void>;
   onResponse?(headers: ResponseHeaders): void;
@@ -41,6 +44,8 @@ export interface FailedRead {
   /** The REST route, or the path of the GraphQL field. Empty for a whole query. */
   place: unknown[];
   isNotFound: boolean;
+  /** Whether another try may get the answer. Otherwise GitHub has said that there is none for us. */
+  mayPass: boolean;
 }
 
 /** Gives the token for each try of one request. */
@@ -60,7 +65,7 @@ type Parameters = Record<string, unknown>;
 /** `repeatable` is a write that does no harm when it is applied twice. */
 type Effect = "read" | "repeatable" | "once";
 
-const RETRY_PAUSES_MS = [200, 1000];
+const LONGEST_PAUSE_MS = 1000;
 /** GitHub gives up on a request after 10 s; the rest is for moving a large blob. */
 const TIMEOUT_MS = 30_000;
 /** What GitHub answers to a token that it does not know, or that lacks a permission. */
@@ -72,11 +77,13 @@ const graphqlAnswer = z.object({ data: z.unknown().optional(), errors: graphqlEr
 export class Api {
   readonly #octokit: OctokitLike;
   readonly #hooks: ApiHooks;
-  #retryPausesMs = RETRY_PAUSES_MS;
+  #retryPausesMs: number[];
 
   constructor(octokit: OctokitLike, hooks: ApiHooks = {}) {
     this.#octokit = octokit;
     this.#hooks = hooks;
+    const { longestPauseMs = LONGEST_PAUSE_MS } = hooks;
+    this.#retryPausesMs = [longestPauseMs / 5, longestPauseMs];
   }
 
   /** The same door, throwing BudgetSpent once that many requests have gone through it. */
@@ -90,8 +97,17 @@ export class Api {
   }
 
   /** The same door, for a caller that must know of every read that failed, however deep. */
-  reportingFailedReads(onFailedRead: (failure: FailedRead) => void): Api {
+  reportingFailedReads(listener: (failure: FailedRead) => void): Api {
+    const onFailedRead = (failure: FailedRead): void => {
+      this.#hooks.onFailedRead?.(failure);
+      listener(failure);
+    };
     return new Api(this.#octokit, { ...this.#hooks, onFailedRead });
+  }
+
+  /** For a caller that goes on without the answer to a read that timed out. */
+  noteTimeout({ message }: TransientError): void {
+    this.#hooks.onFailedRead?.({ message, place: [], isNotFound: false, mayPass: true });
   }
 
   /** The same door, for a caller that does better after a TransientError than to ask again. */
@@ -157,7 +173,8 @@ export class Api {
     const baseUrl = this.#octokit.request.endpoint.DEFAULTS.baseUrl.replace(/\/v3\/?$/, "");
     let attempts = 0;
     return this.#withRetries(effect, [], async (token) => {
-      const mayRetry = attempts++ < this.#retryPausesMs.length;
+      // A caller that does without retries has a better way to try again.
+      const mayRetry = attempts++ < Math.max(this.#retryPausesMs.length, 1);
       const response = await this.#send("POST /graphql", { baseUrl, query, variables }, token);
       const { data, errors = [] } = parseAnswer(graphqlAnswer, response.data);
       // A token that GitHub does not know yet finds nothing at all, and that is no error of one field.
@@ -168,11 +185,12 @@ export class Api {
         ? errors.filter((error) => !isFieldError(error, mayRetry))
         : errors;
       if (fatal.length > 0) throw classifyGraphqlErrors(fatal, response.headers);
-      for (const { message, path, type } of errors) {
+      for (const error of errors) {
         this.#hooks.onFailedRead?.({
-          message,
-          place: path ?? [],
-          isNotFound: type === "NOT_FOUND",
+          message: error.message,
+          place: error.path ?? [],
+          isNotFound: error.type === "NOT_FOUND",
+          mayPass: mayPass(error),
         });
       }
       return parseAnswer(answer, data);
@@ -215,6 +233,7 @@ export class Api {
           message: error.message,
           place,
           isNotFound: error.status === 404,
+          mayPass: false,
         });
       }
       throw error;

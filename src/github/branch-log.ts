@@ -1,5 +1,5 @@
 import type { Sha } from "../merge/objects.js";
-import { readFileHistories } from "./file-history.js";
+import { HISTORY_PAGE, readFileHistories } from "./file-history.js";
 import { type LogEntry, readLogPage } from "./log.js";
 import type { Repository } from "./repository.js";
 import { type Page, readPages } from "./shapes.js";
@@ -10,6 +10,8 @@ export interface BranchLog {
   entries: LogEntry[];
   /** If not, only the older commits to the change's own files are among the entries. */
   isComplete: boolean;
+  /** Whether even those may be missing, since no file's history came whole. */
+  isCutShort: boolean;
 }
 
 const MAX_PATHS = 10;
@@ -30,14 +32,16 @@ export async function readBranchLog(
   const readPage = (cursor?: string): Promise<Page<LogEntry>> =>
     readLogPage(repo, tip.id, since, cursor);
   const { items, next } = await readPages(first ?? (await readPage()), readPage, morePages);
-  if (!next) return { tip, entries: items, isComplete: true };
+  if (!next) return { tip, entries: items, isComplete: true, isCutShort: false };
 
-  const files = paths.slice(0, MAX_PATHS).map((path) => ({ commit: tip.id, path }));
-  const older = (await readFileHistories(repo, files)).flat().filter(({ at }) => at >= since);
+  const files = paths.slice(0, MAX_PATHS).map((path) => ({ commit: tip.id, path, since }));
+  const histories = await readFileHistories(repo, files);
+  const older = histories.flatMap((history) => history ?? []);
   const all = [...items, ...older.sort((a, b) => b.at - a.at)];
   return {
     tip,
     entries: [...new Map(all.map((one) => [one.id, one])).values()],
     isComplete: false,
+    isCutShort: !histories.some((history) => history && history.length < HISTORY_PAGE),
   };
 }

@@ -36,7 +36,6 @@ const NO_COMMIT = "0".repeat(40);
 const refList = z.array(z.object({ ref: z.string() }));
 const pullPage = page(pullSummary);
 const branchAnswer = z.union([z.object({ target: historyCommit }), logPage, pullPage, pullSummary]);
-const protection = z.object({ protected: z.boolean() });
 
 export function refOf(branch: string): string {
   return `refs/heads/${branch}`;
@@ -49,12 +48,6 @@ export async function listBranches(repo: Repository, prefix = ""): Promise<strin
     refList,
   );
   return refs.map(({ ref }) => ref.slice(refOf("").length));
-}
-
-/** By classic protection or by a ruleset. */
-export async function isProtected(repo: Repository, branch: string): Promise<boolean> {
-  const route = "GET /repos/{owner}/{repo}/branches/{branch}";
-  return (await repo.api.read(route, { ...address(repo), branch }, protection)).protected;
 }
 
 /** One request. */
@@ -131,9 +124,7 @@ async function laterPullsFrom(
 ): Promise<PullSummary[]> {
   const readPage = async (after: string): Promise<Page<PullSummary>> => {
     const query = new RepositoryQuery("PullsFrom");
-    const selections = [selectPullsFrom(query, branch, after)];
-    const [found] = await query.runEach(repo, selections, pullPage, SUMMARY_FRAGMENT);
-    return found ?? { items: [], next: undefined };
+    return query.runOne(repo, selectPullsFrom(query, branch, after), pullPage, SUMMARY_FRAGMENT);
   };
   return (await readPages({ items: [], next: cursor }, readPage, MAX_PULL_PAGES)).items;
 }

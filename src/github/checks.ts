@@ -13,10 +13,12 @@ export interface Check {
   inputs: unknown;
   /** Whether the result must be worked out anew, though its inputs are the same. */
   isOutdated?: boolean;
+  /** Whether someone asked for a re-run, which stays queued until the run is written again. */
+  isRerun?: boolean;
   /** Whether the commit was just made, and so has no run to look for. */
   isNew?: boolean;
-  /** Undefined leaves things as they are. */
-  compute(exists: boolean): Promise<CheckResult | undefined>;
+  /** Gets the run that the commit has. Undefined leaves things as they are. */
+  compute(existing: { conclusion: string | null } | undefined): Promise<CheckResult | undefined>;
 }
 
 const runs = z.object({
@@ -24,6 +26,7 @@ const runs = z.object({
     z.object({
       id: z.union([z.number(), z.bigint()]),
       external_id: z.string().nullable(),
+      conclusion: z.string().nullable(),
       output: z.object({ summary: z.string().nullable() }),
     }),
   ),
@@ -44,9 +47,8 @@ async function writeCheck(repo: Repository, check: Check): Promise<void> {
   const { api } = repo;
   const run = check.isNew ? undefined : await readRun(repo, check);
   const digest = createHash("sha1").update(JSON.stringify(check.inputs)).digest("hex");
-  const isCurrent = run?.external_id === digest;
-  const result =
-    isCurrent && !check.isOutdated ? undefined : await check.compute(run !== undefined);
+  const isCurrent = run?.external_id === digest && !check.isRerun;
+  const result = isCurrent && !check.isOutdated ? undefined : await check.compute(run);
   if (!result || (isCurrent && result.summary === run.output.summary)) return;
 
   const { conclusion, ...output } = result;

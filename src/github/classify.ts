@@ -60,29 +60,35 @@ export function classifyHttpFailure(error: unknown): Error {
   return new Rejection(status, text);
 }
 
-/** Fields that a backport can do without, by name or alias. `shared` is the owner's `.github`. */
+/** Fields that decide nothing, by name or alias. */
+const COSMETIC = new Set<unknown>([
+  ...["assignees", "reviewRequests", "latestReviews", "mergedBy", "reactionGroups"],
+]);
+/** Fields that a backport can be made without. `shared` is the owner's `.github`. */
 const OPTIONAL = new Set<unknown>([
+  ...COSMETIC,
   ...["shared", "refs", "defaultBranchRef", "mergeCommit", "associatedPullRequests"],
-  ...["files", "fileCount"],
-  ...["milestone", "assignees", "reviewRequests", "latestReviews", "mergedBy"],
-  ...["autoMergeRequest", "reactionGroups", "source", "signature", "mergeEvents"],
+  ...["files", "fileCount", "milestone", "autoMergeRequest", "mergeQueueEntry"],
+  ...["source", "signature", "mergeEvents"],
 ]);
 /** Lists that mislead when an item is missing: a second parent would pass for the first. */
 const WHOLE = new Set<unknown>(["parents", "mergeParents", "own", "commits", "labels", "comments"]);
-/** Optional fields whose absence changes what the bot does. */
-const TELLING = new Set<unknown>(["shared", "milestone", "autoMergeRequest"]);
+
+type GraphqlError = z.infer<typeof graphqlErrors>[number];
+
+/** Whether the error hides something that matters, and that another try may show. */
+export function mayPass({ type, path }: GraphqlError): boolean {
+  const isAnswer = type === "NOT_FOUND" || type === "FORBIDDEN";
+  return !isAnswer && !path?.some((field) => COSMETIC.has(field));
+}
 
 /** Whether an error only explains a null in an answer that is otherwise whole. */
-export function isFieldError(
-  { type, path }: z.infer<typeof graphqlErrors>[number],
-  mayRetry: boolean,
-): boolean {
-  const fields = path ?? [];
-  const mayPass = type === undefined && fields.some((field) => TELLING.has(field));
-  if (type === "RATE_LIMITED" || (mayRetry && mayPass)) return false;
+export function isFieldError(error: GraphqlError, mayRetry: boolean): boolean {
+  const fields = error.path ?? [];
+  if (error.type === "RATE_LIMITED" || (mayRetry && mayPass(error))) return false;
   const list = fields.findLastIndex((field) => WHOLE.has(field));
   const isOptional = fields.slice(list + 1).some((field) => OPTIONAL.has(field));
-  return isOptional || (type === "NOT_FOUND" && list < 0);
+  return isOptional || (error.type === "NOT_FOUND" && list < 0);
 }
 
 /** GraphQL reports failures with status 200. */

@@ -124,28 +124,29 @@ export async function readHistory(
   const selection = `object(oid: ${query.variable("GitObjectID", tip)}) { ... on Commit {
     history(first: ${query.variable("Int", length)}) { nodes { ...commit ${MERGED_PULLS} } }
   } }`;
-  const [commit] = await query.runEach(repo, [selection], history, COMMIT_FRAGMENT);
-  return (commit?.history ?? []).map((fields) => attribute(repo, fields));
+  const commit = await query.runOne(repo, selection, history, COMMIT_FRAGMENT);
+  return commit.history.map((fields) => attribute(repo, fields));
 }
 
 const comparison = z.object({
   merge_base_commit: hasSha.extend({ commit: z.object({ tree: hasSha }) }),
+  ahead_by: z.number(),
 });
 
-/** Undefined where the two have no history in common. */
+/** Undefined where the two have no history in common. `ahead` counts the commits that only `other` has. */
 export async function findMergeBase(
   repo: Repository,
   one: string,
   other: string,
-): Promise<{ id: Sha; tree: Sha } | undefined> {
+): Promise<{ id: Sha; tree: Sha; ahead: number } | undefined> {
   try {
     // Only the first page carries the diff, which is large and of no use here.
-    const { merge_base_commit: base } = await repo.api.read(
+    const { merge_base_commit: base, ahead_by: ahead } = await repo.api.read(
       "GET /repos/{owner}/{repo}/compare/{basehead}",
       { ...address(repo), basehead: `${one}...${other}`, per_page: 1, page: 2 },
       comparison,
     );
-    return { id: base.sha, tree: base.commit.tree.sha };
+    return { id: base.sha, tree: base.commit.tree.sha, ahead };
   } catch (error) {
     if (isRejection(error, 404)) return undefined;
     throw error;

@@ -1,9 +1,11 @@
 import { z } from "zod";
 import { MAX_CONFIG_BYTES } from "../config/file.js";
 import { CONFIG_PATHS, FALLBACK_REPOSITORY, type FileLocation } from "../config/locations.js";
+import type { Api, FailedRead } from "./api.js";
 import { TransientError } from "./errors.js";
 import { BLOB_FIELDS, fetchBlob, objectFields, verifiedText } from "./object-queries.js";
 import {
+  type Connection,
   REPOSITORY_FIELDS,
   type Repository,
   repositoryFields,
@@ -29,14 +31,24 @@ export const configuredRepository = usualFiles.extend({
 
 const oneFile = z.object({ repository: repositoryFields.extend({ file }).nullable() });
 
-/** Reads files from default branches, using those that have come already. */
+/** For a query that holds `CONFIGURED_REPOSITORY`. */
+export function collectingFailures({ api }: Connection): { api: Api; failed: FailedRead[] } {
+  const failed: FailedRead[] = [];
+  return { api: api.reportingFailedReads((failure) => failed.push(failure)), failed };
+}
+
+/** Reads files from default branches, using those that have come already. `failed` came with them. */
 export function fileReader(
   repo: Repository,
   known: z.infer<typeof configuredRepository>,
+  failed: FailedRead[],
 ): ReadFile {
+  // A null that comes with a passing error does not show that the owner has no such repository.
+  const isSharedKnown = !failed.some(({ place, mayPass }) => mayPass && place.includes("shared"));
+  const atHand = isSharedKnown ? [repo.name, FALLBACK_REPOSITORY] : [repo.name];
   return async ({ owner, repo: name, path }) => {
     const alias = path === YML ? "yml" : path === YAML ? "yaml" : undefined;
-    if (alias && owner === repo.owner && [repo.name, FALLBACK_REPOSITORY].includes(name)) {
+    if (alias && owner === repo.owner && atHand.includes(name)) {
       const home = name === repo.name ? known : known.shared.repository;
       return home ? contentOf(toRepository(repo, home), home[alias]) : undefined;
     }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import {
   CONFIGURED_REPOSITORY,
+  collectingFailures,
   configuredRepository,
   fileReader,
   type ReadFile,
@@ -15,7 +16,8 @@ export async function findConfiguredRepository(
   owner: string,
   name: string,
 ): Promise<{ repo: Repository; readFile: ReadFile } | undefined> {
-  const { repository } = await connection.api.query(
+  const { api, failed } = collectingFailures(connection);
+  const { repository } = await api.query(
     `query ConfiguredRepository($owner: String!, $name: String!) {
       repository(owner: $owner, name: $name) { ${CONFIGURED_REPOSITORY} }
     }`,
@@ -24,7 +26,7 @@ export async function findConfiguredRepository(
   );
   if (!repository) return undefined;
   const repo = toRepository(connection, repository);
-  return { repo, readFile: fileReader(repo, repository) };
+  return { repo, readFile: fileReader(repo, repository, failed) };
 }
 
 /** The same by the repository's id, with whether it has issues. */
@@ -32,12 +34,13 @@ export async function readConfiguredRepository(
   connection: Connection,
   id: string,
 ): Promise<{ repo: Repository; readFile: ReadFile; hasIssues: boolean } | undefined> {
+  const { api, failed } = collectingFailures(connection);
   const found = await new RepositoryQuery("RepositoryById").find(
-    { api: connection.api, id },
+    { api, id },
     `${CONFIGURED_REPOSITORY} hasIssuesEnabled`,
     configuredRepository.extend({ hasIssuesEnabled: z.boolean() }),
   );
   if (!found) return undefined;
   const repo = toRepository(connection, found);
-  return { repo, readFile: fileReader(repo, found), hasIssues: found.hasIssuesEnabled };
+  return { repo, readFile: fileReader(repo, found, failed), hasIssues: found.hasIssuesEnabled };
 }

@@ -8,7 +8,11 @@ import { nodes, oid } from "./shapes.js";
 export interface FileAt {
   commit: Sha;
   path: string;
+  /** Epoch milliseconds. It spares GitHub a search through all of history. */
+  since?: number;
 }
+
+type Select = (query: RepositoryQuery, file: FileAt) => string;
 
 export interface BlameRange {
   first: number;
@@ -30,26 +34,47 @@ const blame = z.object({ blame: z.object({ ranges: z.array(range) }) });
 /** Each further file makes GitHub's answer slower. */
 const MAX_LIKELY = 12;
 
-/** For each file, the last hundred commits that changed it, newest first. One request at most. */
+export const HISTORY_PAGE = 100;
+
+/**
+ * For each file, the last hundred commits that changed it, newest first. Undefined where GitHub gave
+ * no answer. One request at most.
+ */
 export async function readFileHistories(
   repo: Repository,
   files: FileAt[],
   likely: FileAt[] = [],
-): Promise<LogEntry[][]> {
-  const select = (path: string): string =>
-    `history(path: ${path}, first: 100) { nodes { ${LOG_FIELDS} } }`;
+): Promise<(LogEntry[] | undefined)[]> {
+  const select = (query: RepositoryQuery, { path, since }: FileAt): string => {
+    const time = since === undefined ? undefined : new Date(since).toISOString();
+    return `history(
+      path: ${query.variable("String!", path)}, since: ${query.variable("GitTimestamp", time)}
+      first: ${HISTORY_PAGE}
+    ) { nodes { ${LOG_FIELDS} } }`;
+  };
   const commits = await share(repo, "FileHistories", { files, likely }, select, history);
-  return commits.map((commit) => commit?.history ?? []);
+  return commits.map((commit) => commit?.history);
 }
 
-/** For each file, the commits that last changed its lines. One request at most. */
+/** For a caller that has no answer without them. */
+export async function requireFileHistories(
+  repo: Repository,
+  files: FileAt[],
+): Promise<LogEntry[][]> {
+  return (await readFileHistories(repo, files)).map((entries) => {
+    if (!entries) throw new TransientError("GitHub did not give a file's history");
+    return entries;
+  });
+}
+
+/** For each file, the commits that last changed its lines, if GitHub says. One request at most. */
 export async function readBlames(
   repo: Repository,
   files: FileAt[],
   likely: FileAt[] = [],
 ): Promise<BlameRange[][]> {
-  const select = (path: string): string =>
-    `blame(path: ${path}) { ranges { startingLine endingLine commit { oid } } }`;
+  const select: Select = (query, { path }) =>
+    `blame(path: ${query.variable("String!", path)}) { ranges { startingLine endingLine commit { oid } } }`;
   const commits = await share(repo, "Blames", { files, likely }, select, blame);
   return commits.map((commit) => commit?.blame.ranges ?? []);
 }
@@ -58,7 +83,7 @@ function share<T>(
   repo: Repository,
   name: string,
   { files, likely }: { files: FileAt[]; likely: FileAt[] },
-  select: (path: string) => string,
+  select: Select,
   answer: z.ZodType<T>,
 ): Promise<(T | undefined)[]> {
   const keys = { wanted: files, likely: likely.slice(0, MAX_LIKELY) };
@@ -67,24 +92,25 @@ function share<T>(
   );
 }
 
-/** On a long history GitHub can time out every time, so a failure counts as no answer. */
+/** On a long history GitHub can time out every time, and each time costs points. So it is asked once. */
 async function askOfEach<T>(
   repo: Repository,
   name: string,
   files: FileAt[],
-  select: (path: string) => string,
+  select: Select,
   answer: z.ZodType<T>,
 ): Promise<(T | undefined)[]> {
   const query = new RepositoryQuery(name);
   const selections = files.map(
-    ({ commit, path }) => `object(oid: ${query.variable("GitObjectID", commit)}) {
-      ... on Commit { ${select(query.variable("String!", path))} }
+    (file) => `object(oid: ${query.variable("GitObjectID", file.commit)}) {
+      ... on Commit { ${select(query, file)} }
     }`,
   );
   try {
-    return await query.runEach(repo, selections, answer);
+    return await query.runEach({ ...repo, api: repo.api.withoutRetries() }, selections, answer);
   } catch (error) {
-    if (error instanceof TransientError) return [];
-    throw error;
+    if (!(error instanceof TransientError)) throw error;
+    repo.api.noteTimeout(error);
+    return [];
   }
 }

@@ -89,8 +89,9 @@ export function toLanding(
   };
 }
 
-/** The files that a pull request changed. GitHub can fail to give them, and they then count as none. */
+/** The files that a pull request changed. GitHub gives none for a very large one. */
 export interface ChangedFiles {
+  /** Infinite where GitHub does not say. */
   count: number;
   /** The first hundred. */
   paths: string[];
@@ -112,7 +113,12 @@ export async function readLandings(
   const pulls = await query.runEach(repo, selections, withFiles, LANDING_FRAGMENTS);
   return pulls.map((pull) => {
     const landing = pull && toLanding(repo, pull);
-    return landing && { ...landing, files: { count: pull.fileCount ?? 0, paths: pull.files } };
+    return (
+      landing && {
+        ...landing,
+        files: { count: pull.fileCount ?? Number.POSITIVE_INFINITY, paths: pull.files },
+      }
+    );
   });
 }
 
@@ -129,8 +135,7 @@ export async function readPullCommits(repo: Repository, number: number): Promise
         ${PAGE_INFO} nodes { commit { ...commit } }
       }
     }`;
-    const [pull] = await query.runEach(repo, [selection], commitPage, COMMIT_FRAGMENT);
-    return pull?.commits ?? { items: [], next: undefined };
+    return (await query.runOne(repo, selection, commitPage, COMMIT_FRAGMENT)).commits;
   };
   return allPages(await readPage(), readPage);
 }

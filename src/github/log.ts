@@ -54,6 +54,5 @@ export async function readLogPage(
   cursor?: string,
 ): Promise<Page<LogEntry>> {
   const query = new RepositoryQuery("Log");
-  const [commit] = await query.runEach(repo, [selectLog(query, tip, since, cursor)], logPage);
-  return commit?.history ?? { items: [], next: undefined };
+  return (await query.runOne(repo, selectLog(query, tip, since, cursor), logPage)).history;
 }

@@ -17,12 +17,14 @@ export interface PullSummary {
   isFromFork: boolean;
   /** Who turned auto-merge on, while it is on. */
   autoMergeBy: Actor | undefined;
+  /** Who put it in a merge queue. Its auto-merge then reads as off. */
+  queuedBy: Actor | undefined;
 }
 
 export const SUMMARY_FRAGMENT = `fragment summary on PullRequest {
   id number title body author ${ACTOR} state isDraft closedAt
   baseRefName headRefName headRefOid isCrossRepository
-  autoMergeRequest { enabledBy ${ACTOR} }
+  autoMergeRequest { enabledBy ${ACTOR} } mergeQueueEntry { enqueuer ${ACTOR} }
 }`;
 
 export const summaryFields = z.object({
@@ -39,6 +41,7 @@ export const summaryFields = z.object({
   headRefOid: sha,
   isCrossRepository: z.boolean(),
   autoMergeRequest: z.object({ enabledBy: actor }).nullable(),
+  mergeQueueEntry: z.object({ enqueuer: actor }).nullable(),
 });
 
 const STATES = { OPEN: "open", MERGED: "merged", CLOSED: "closed" } as const;
@@ -54,6 +57,7 @@ export function toSummary(pull: z.infer<typeof summaryFields>): PullSummary {
     head: pull.headRefOid,
     isFromFork: pull.isCrossRepository,
     autoMergeBy: pull.autoMergeRequest?.enabledBy,
+    queuedBy: pull.mergeQueueEntry?.enqueuer,
   };
 }
 

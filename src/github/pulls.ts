@@ -98,6 +98,15 @@ export function disableAutoMerge(repo: Repository, { id }: PullHandle): Promise<
   );
 }
 
+export function dequeue(repo: Repository, { id }: PullHandle): Promise<void> {
+  return repo.api.mutate(
+    `mutation Dequeue($input: DequeuePullRequestInput!) {
+      dequeuePullRequest(input: $input) { clientMutationId }
+    }`,
+    { input: { id } },
+  );
+}
+
 export async function requestReviews(
   repo: Repository,
   number: number,

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import type { Api } from "./api.js";
-import { Rejection } from "./errors.js";
+import { Rejection, TransientError } from "./errors.js";
 import type { ObjectCache } from "./object-cache.js";
+import { oid } from "./shapes.js";
 
 /** A repository, and the means to reach it. */
 export interface Repository {
@@ -19,7 +20,8 @@ export interface Repository {
 
 export type Connection = Pick<Repository, "api" | "cache">;
 
-export const REPOSITORY_FIELDS = "id name url isArchived owner { login } defaultBranchRef { name }";
+export const REPOSITORY_FIELDS =
+  "id name url isArchived owner { login } defaultBranchRef { name target { oid } }";
 
 export const repositoryFields = z.object({
   id: z.string(),
@@ -27,7 +29,7 @@ export const repositoryFields = z.object({
   url: z.string(),
   isArchived: z.boolean(),
   owner: z.object({ login: z.string() }),
-  defaultBranchRef: z.object({ name: z.string() }).nullable(),
+  defaultBranchRef: z.object({ name: z.string(), target: oid.nullable() }).nullable(),
 });
 
 export function toRepository(
@@ -94,6 +96,18 @@ export class RepositoryQuery {
       envelope(answer),
     );
     return node ?? undefined;
+  }
+
+  /** One selection, of something that is known to exist. A null for it is a stale answer. */
+  async runOne<T>(
+    repo: Repository,
+    selection: string,
+    answer: z.ZodType<T>,
+    fragments = "",
+  ): Promise<T> {
+    const [found] = await this.runEach(repo, [selection], answer, fragments);
+    if (found === undefined) throw new TransientError(`GitHub had no answer to ${this.#name} yet`);
+    return found;
   }
 
   async run<T>(

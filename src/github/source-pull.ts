@@ -1,7 +1,9 @@
 import { z } from "zod";
+import type { Sha } from "../merge/objects.js";
 import type { BranchList } from "./branches.js";
 import {
   CONFIGURED_REPOSITORY,
+  collectingFailures,
   configuredRepository,
   fileReader,
   type ReadFile,
@@ -51,6 +53,8 @@ export interface PullReading {
   pull: Pull;
   branches: BranchList;
   readFile: ReadFile;
+  /** The commits from which the usual configuration files came. */
+  configTips: Sha[];
 }
 
 const name = z.object({ name: z.string() }).transform((named) => named.name);
@@ -101,7 +105,8 @@ export async function readPull(
       ${eventsAfter("null")}
     }`;
   const fragments = `${SUMMARY_FRAGMENT} ${LANDING_FRAGMENTS}`;
-  const found = await query.find({ ...connection, id: repositoryId }, selection, answer, fragments);
+  const { api, failed } = collectingFailures(connection);
+  const found = await query.find({ api, id: repositoryId }, selection, answer, fragments);
   const fields = found?.pullRequest;
   // This field cannot be null, so an error in it takes the whole pull request along.
   if (found && !fields && withAssignees) return readPull(connection, repositoryId, number, false);
@@ -130,5 +135,8 @@ export async function readPull(
     names: found.refs?.items ?? [],
     isComplete: found.refs !== null && !found.refs.next,
   };
-  return { repo, pull, branches, readFile: fileReader(repo, found) };
+  const configTips = [found, found.shared.repository].flatMap(
+    (one) => one?.defaultBranchRef?.target ?? [],
+  );
+  return { repo, pull, branches, readFile: fileReader(repo, found, failed), configTips };
 }

@@ -16,7 +16,7 @@ import { nodes, PATHS, paths } from "./shapes.js";
 export interface Source extends PullSummary, Pick<Landing, "own" | "commitCount"> {
   /** Present once it has merged. */
   landing: Landing | undefined;
-  /** The first hundred changed paths. */
+  /** The first hundred changed paths. None means unknown: GitHub lists none for a very large change. */
   paths: string[];
   /** The pull requests of this repository that mention this one. */
   mentions: PullSummary[];

@@ -22,8 +22,11 @@ export async function readViewer({
   );
   const { login, name, databaseId } = viewer;
   const isBot = login.endsWith("[bot]");
-  const mailbox = databaseId === null ? login : `${databaseId}+${login}`;
   const shown = isBot ? "" : name?.replace(/[<>\p{Cc}]/gu, "").trim();
-  const email = `${mailbox}@users.noreply.${new URL(url).hostname}`;
-  return { person: { name: shown || login, email }, isBot };
+  return { person: { name: shown || login, email: privateAddress(login, databaseId, url) }, isBot };
+}
+
+/** GitHub links a commit with this address to the account. `url` is any on its host. */
+export function privateAddress(login: string, id: number | null | undefined, url: string): string {
+  return `${id ? `${id}+` : ""}${login}@users.noreply.${new URL(url).hostname}`;
 }

@@ -1,8 +1,10 @@
+import type { PickWarning } from "../merge/warnings/warning.js";
 import type { Outcome } from "../state/outcome.js";
 import { progressOf, type Status } from "../state/status.js";
 import { MAX_TEXT_LENGTH, renderProblems } from "./comment.js";
 import { bullets, clip, code, counted, listed, paragraphs, table } from "./markdown.js";
 import { RENAMES_CUT_SHORT, renderCell } from "./row.js";
+import { describeWarning } from "./warnings.js";
 
 /** People may require these in branch rules, so the names never change. */
 export const CHECK_NAMES = {
@@ -24,7 +26,7 @@ export interface CheckResult {
 
 /** What would become of a target, were the pull request merged now. */
 export type Forecast =
-  | { kind: "clean" }
+  | { kind: "clean"; cautions: PickWarning[] }
   | { kind: "will-conflict"; files: { path: string; kind: string }[]; renamesCutShort: boolean }
   | Outcome;
 
@@ -76,19 +78,30 @@ export function draftResult(marked: string[], awaitsPerson: boolean): CheckResul
   );
 }
 
+export const NO_DRAFT_RESULT: CheckResult = {
+  conclusion: "success",
+  title: "Not a backport with conflicts",
+  summary:
+    "This branch requires the check, so the bot reports it on every pull request. It fails only on a draft of the bot's.",
+};
+
 export function lockedResult(comment: string): CheckResult {
   return result("neutral", "The conversation is locked, so the bot reports here", comment);
 }
 
 function isFine(forecast: Forecast): boolean {
-  if (forecast.kind === "clean" || forecast.kind === "same-as-base") return true;
+  if (forecast.kind === "clean") return !forecast.cautions.some(({ holdsBack }) => holdsBack);
+  if (forecast.kind === "same-as-base") return true;
   if (forecast.kind === "will-conflict") return false;
   const progress = progressOf({ outcome: forecast });
   return progress === "done" || (forecast.kind === "backport" && progress === "pending");
 }
 
 function describe({ target, forecast, leftOut }: Forecasts[number]): string {
-  if (forecast.kind === "clean") return "✅ Clean.";
+  if (forecast.kind === "clean")
+    return ["✅ Clean.", ...forecast.cautions.map((one) => `⚠️ ${describeWarning(one)}`)].join(
+      "<br>",
+    );
   if (forecast.kind !== "will-conflict") return renderCell({ target, outcome: forecast, leftOut });
   const files = forecast.files.map(({ path, kind }) => `${code(path)} (${kind})`);
   const note = forecast.renamesCutShort ? ` ${RENAMES_CUT_SHORT}` : "";

@@ -57,7 +57,7 @@ function renderStatus(status: Status, excerpts: Excerpt[], repositoryUrl: string
 }
 
 function renderSummary(status: Status): string {
-  const { rows, problems, unlisted, revertedBy } = status;
+  const { rows, problems, unlisted, revertedBy, revertedOriginal } = status;
   const isDraftAdvised = advisesDrafts(status);
   const full = rows.map((row) => renderCell(row, isDraftAdvised));
   const cells = rows.map(({ target, outcome }, index) => {
@@ -69,7 +69,7 @@ function renderSummary(status: Status): string {
     headline(status),
     revertedBy &&
       rows.length > 0 &&
-      `⚠️ This pull request was reverted on its base, by ${revertedBy}. A branch that has the change may need that revert too. The bot auto-merges no backport of it.`,
+      `⚠️ ${revertedOriginal ? `#${revertedOriginal}, which this backports,` : "This pull request"} was reverted on its base, by ${revertedBy}. A branch that has the change may need that revert too. The bot auto-merges no backport of it.`,
     renderProblems(problems),
     rows.length > 0 && table(["Target", "Backport"], cells),
     unlisted > 0 && `No room to list ${counted(unlisted, "more target")}, also past the limit.`,

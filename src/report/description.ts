@@ -2,6 +2,7 @@ import { slot } from "../config/placeholders.js";
 import { fillTemplate, type Placeholders } from "../config/template.js";
 import type { Chosen } from "../merge/choices.js";
 import { isUtf8Path } from "../merge/names.js";
+import type { PickWarning } from "../merge/warnings/warning.js";
 import { BACKPORT_MARKER, type BackportFacts } from "../state/backport.js";
 import { writeMarker } from "../state/marker.js";
 import type { FileReport, SiblingReport } from "../state/outcome.js";
@@ -12,6 +13,7 @@ import { describeKind, describeProposal, describeSibling, renderFiles } from "./
 import { bullets, clip, code, folded, listed, paragraphs, pullLinks } from "./markdown.js";
 import { silence } from "./mentions.js";
 import { RENAMES_CUT_SHORT } from "./row.js";
+import { describeWarning } from "./warnings.js";
 
 const MAX_TITLE_LENGTH = 256;
 /** The original description gets at least what this leaves. */
@@ -25,6 +27,7 @@ export interface Notes {
   leftOut: string[];
   chosen?: Chosen | undefined;
   draft?: DraftNotes;
+  cautions?: PickWarning[] | undefined;
 }
 
 export interface DraftNotes {
@@ -45,7 +48,7 @@ export interface Contents extends Notes {
 }
 
 export function contentsOf(
-  { leftOut, chosen, draft }: Notes,
+  { leftOut, chosen, draft, cautions }: Notes,
   source: number,
   included: number[] = [],
 ): Contents {
@@ -62,7 +65,7 @@ export function contentsOf(
       isLabelled: draft.isLabelled,
     },
   };
-  return { facts, leftOut, chosen, draft };
+  return { facts, leftOut, chosen, draft, cautions };
 }
 
 export function renderTitle(template: string, values: Placeholders): string {
@@ -95,8 +98,11 @@ export function renderDescription(
   }
 }
 
-function renderNotes({ facts, leftOut, chosen, draft, place }: Contents, target: string): string {
+function renderNotes(contents: Contents, target: string): string {
+  const { facts, leftOut, chosen, draft, place, cautions = [] } = contents;
   const general = paragraphs(
+    cautions.length > 0 && "**This is git's clean pick, but check these places:**",
+    bullets(cautions.map(describeWarning)),
     facts.included.length > 0 && `It also holds ${pullLinks(facts.included)}.`,
     chosen && renderChosen(chosen, target),
     leftOut.length > 0 &&

@@ -114,6 +114,12 @@ function forOpen(open: RowOf<BackportOutcome>[], isReverted: boolean): string | 
   if (drafts.length > 0) {
     return `**Review and finish the draft${drafts.length > 1 ? "s" : ""} ${numbers(drafts)}.**`;
   }
+  const unsigned = open.filter(({ outcome }) => outcome.needsSignature);
+  if (unsigned.length > 0)
+    return `**Sign the commits of ${numbers(unsigned)}.** Only then can it merge.`;
+  const frozen = open.filter(({ outcome }) => outcome.review?.reason === "not-allowed");
+  if (frozen.length > 0)
+    return `**Hold ${numbers(frozen)} back.** Backports to ${names(frozen.map(({ target }) => target))} are not allowed now.`;
   return open.length > 0 ? `**Review and merge ${numbers(open)}.**` : undefined;
 }
 

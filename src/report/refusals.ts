@@ -68,11 +68,11 @@ const EXPLANATIONS: Record<RefusalReason, (detail: string) => Explanation> = {
   }),
   "source-not-allowed": (detail) => ({
     cause: `Backports from ${code(detail)} are not allowed.`,
-    remedy: `Add it to \`allowed_source_branches\` in ${CONFIG}, ${AGAIN}.`,
+    remedy: `Add it to \`allowed_source_branches\` in ${CONFIG}. The bot then goes on by itself.`,
   }),
   "target-not-allowed": () => ({
     cause: "Backports to this branch are not allowed.",
-    remedy: `Add it to \`allowed_target_branches\` in ${CONFIG}, ${AGAIN}.`,
+    remedy: `Add it to \`allowed_target_branches\` in ${CONFIG}. The bot then goes on by itself.`,
   }),
   "label-permission": (detail) => ({
     cause: `The label was added by ${code(detail)}, and \`label_permission\` asks for write permission.`,

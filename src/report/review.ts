@@ -1,9 +1,13 @@
 import type { DepartureKind } from "../merge/departures.js";
 import type { FileReview } from "../merge/review.js";
+import type { PickWarning } from "../merge/warnings/warning.js";
+import type { ReviewReason } from "../state/outcome.js";
 import type { CheckResult } from "./checks.js";
 import { MAX_TEXT_LENGTH } from "./comment.js";
 import { shownLines } from "./file-reports.js";
-import { code, counted, fence, listed, paragraphs, pullLinks } from "./markdown.js";
+import { bullets, code, counted, fence, listed, paragraphs, pullLinks } from "./markdown.js";
+import { REASONS } from "./reasons.js";
+import { describeWarning } from "./warnings.js";
 
 /** What is missing comes first, since a reviewer cannot see it in the pull request's own diff. */
 const KINDS: [kind: DepartureKind, heading: string, verb: string][] = [
@@ -16,13 +20,24 @@ const LINES_SHOWN = 120;
 /** Room for the closing remark. */
 const ROOM = MAX_TEXT_LENGTH - 200;
 
+export const OTHER_BASE_RESULT: CheckResult = {
+  conclusion: "neutral",
+  title: "Not compared for this base",
+  summary:
+    "Review this in full. A check belongs to a commit, and this commit has been proposed to more than one branch. Push a new commit, or close the other pull request and re-run this check.",
+};
+
 /** Never a failure, so that it blocks no merge. */
-export function reviewResult(sources: number[], files: FileReview[]): CheckResult {
+export function reviewResult(
+  sources: number[],
+  {
+    files,
+    reasons,
+    cautions,
+  }: { files: FileReview[]; reasons: ReviewReason[]; cautions: PickWarning[] },
+): CheckResult {
   const names = pullLinks(sources);
-  if (files.length === 0) {
-    const summary = `This is exactly what \`git cherry-pick\` makes of ${names} on this branch.`;
-    return { conclusion: "success", title: `The same change as ${names}`, summary };
-  }
+  if (files.length === 0) return pickResult(names, reasons, cautions);
   const groups = KINDS.map(([kind, heading, verb]) => ({
     ...{ kind, heading, verb },
     files: files.filter(({ kinds }) => kinds.includes(kind)),
@@ -49,6 +64,23 @@ export function reviewResult(sources: number[], files: FileReview[]): CheckResul
     title: `Differs from ${names}: ${counts.join(", ")}`,
     summary: paragraphs(summary, more.length > 0 && "The list goes on below."),
     text: paragraphs(text.trim(), missing.length > 0 && `No room to ${listed(missing)}.`),
+  };
+}
+
+function pickResult(names: string, reasons: ReviewReason[], cautions: PickWarning[]): CheckResult {
+  const pick = `what \`git cherry-pick\` makes of ${names}`;
+  const warnings = bullets(cautions.map(describeWarning));
+  // Whether to take a stranger's pick is for a maintainer to say. The check says only what it is.
+  const against = reasons.filter((reason) => reason !== "unrequested");
+  if (against.length === 0) {
+    const summary = paragraphs(`This is exactly ${pick} on this branch.`, warnings);
+    return { conclusion: "success", title: `The same change as ${names}`, summary };
+  }
+  const lead = `Its diff is ${pick}, but a person must read it, since ${listed(against.map((reason) => REASONS[reason]))}.`;
+  return {
+    conclusion: "neutral",
+    title: `Picked from ${names}, but needs a review`,
+    summary: paragraphs(lead, warnings),
   };
 }
 

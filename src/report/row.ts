@@ -3,12 +3,17 @@ import { progressOf, type Row } from "../state/status.js";
 import { awaitedBy, command, describeCause, doneCommand, nextSteps, together } from "./advice.js";
 import { code, counted, listed, plain, pullLinks } from "./markdown.js";
 import { describePartial } from "./partial.js";
+import { describeReview } from "./reasons.js";
 import { explainRefusal } from "./refusals.js";
+import { describeWarning } from "./warnings.js";
 
 const FILES_IN_A_CELL = 3;
 
 export const RENAMES_CUT_SHORT =
   "The search for renamed files was cut short by its request budget, so git may do better.";
+
+const UNSIGNED =
+  "It cannot merge, since this branch takes only signed commits. Sign its commits and push. For later backports, ask the bot's operator for a `SIGNING_KEY`, or set `commit_identity: verified`.";
 
 /** A row in a few sentences, for the table. What the headline advises for all is not repeated. */
 export function renderCell(
@@ -38,7 +43,10 @@ function describeOutcome(
           `It lacks a part of the change to ${listed(outcome.lacking.map(code), FILES_IN_A_CELL)}.`,
         describeUnmet(outcome),
         outcome.isWithdrawn &&
-          "It is no longer requested, so the bot's auto-merge is off. Close it if it is not wanted.",
+          `It is no longer requested${outcome.review?.isStillArmed ? "" : ", so the bot's auto-merge is off"}. Close it if it is not wanted.`,
+        outcome.needsSignature && UNSIGNED,
+        describeReview(outcome),
+        ...(outcome.cautions ?? []).map((caution) => `⚠️ ${describeWarning(caution)}`),
         ...outcome.warnings.map(warning),
       );
     case "conflict":
@@ -173,5 +181,5 @@ function warning(text: string): string {
 }
 
 function cellLines(...parts: (string | false | undefined)[]): string {
-  return parts.filter(Boolean).join("<br>");
+  return [...new Set(parts)].filter(Boolean).join("<br>");
 }

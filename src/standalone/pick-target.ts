@@ -1,6 +1,6 @@
 import { isUsableBranchName } from "../backport/pick/naming.js";
 import type { CommitStyle } from "../backport/pick/new-commits.js";
-import { pickOptionsOf, preparePick } from "../backport/pick/prepare.js";
+import { cautionsOf, pickOptionsOf, preparePick } from "../backport/pick/prepare.js";
 import { publishPick } from "../backport/pick/publish.js";
 import type { Config } from "../config/schema.js";
 import { readBranches } from "../github/branches.js";
@@ -113,7 +113,18 @@ export async function pickTarget(job: PickJob, target: string): Promise<PickOutc
     if (plan.kind !== "clean" && plan.kind !== "conflict") return plan;
     const result: Pick<Ready, "pick" | "notes"> =
       plan.kind === "clean"
-        ? { pick: plan, notes: { leftOut: plan.leftOut } }
+        ? {
+            pick: plan,
+            notes: {
+              leftOut: plan.leftOut,
+              cautions: await cautionsOf(
+                { ...job, ...destination },
+                change.commits,
+                onto.tree,
+                plan,
+              ),
+            },
+          }
         : await plan.draft(job.draft ? siblings : []);
     if (plan.kind === "conflict" && !job.draft) {
       const { commit } = plan.conflict;

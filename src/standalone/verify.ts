@@ -9,6 +9,7 @@ import { TransientError } from "../github/errors.js";
 import { ObjectReader } from "../github/object-reader.js";
 import { readSources, type Source } from "../github/sources.js";
 import { withStore } from "../merge/store.js";
+import { isForbidden } from "../state/outcome.js";
 import type { Listing, Requested } from "./requested.js";
 import { evidenceContext } from "./workspace.js";
 
@@ -49,7 +50,8 @@ function asItStands(request: Requested, standing: Standing): Requested {
   const { row, outcome: reported } = request;
   const obstacle = reported?.kind === "cancelled" || !row ? reported : undefined;
   const isReason =
-    reported && (standsUntilRetried(reported) || reported.kind.startsWith("awaits-"));
+    reported &&
+    (standsUntilRetried(reported) || isForbidden(reported) || reported.kind.startsWith("awaits-"));
   const outcome =
     stateOf(standing, row?.overruled, obstacle)?.outcome ?? (isReason ? reported : undefined);
   return { ...request, outcome, leftOut: leftOutOf(standing, outcome) };

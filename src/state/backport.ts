@@ -31,3 +31,8 @@ export const BACKPORT_MARKER: MarkerFormat<BackportFacts> = {
   version: 1,
   schema: backportFacts,
 };
+
+/** Whether the backport is git's own result, with nothing proposed, chosen or skipped. */
+export function isPlainPick({ draft, hasLeftOut, hasChoices }: BackportFacts): boolean {
+  return !draft && !hasLeftOut && !hasChoices;
+}

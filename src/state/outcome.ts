@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { WARNING_KINDS } from "../merge/warnings/warning.js";
 
 // Outcomes are stored in the status comment: add optional fields only, or raise its version.
 
@@ -109,6 +110,43 @@ const refused = z.object({
   recipe: recipe.optional(),
 });
 
+/** Why a person must read a backport. `backport/rules/review.ts` has the conditions. */
+export const REVIEW_REASONS = [
+  "broken-config",
+  "not-allowed",
+  "unrequested",
+  "not-as-asked",
+  "needless",
+  "reverted",
+  "undone",
+  "unreviewed-source",
+  "draft",
+  "skipped",
+  "chosen",
+  "differs",
+  "several-bases",
+  "conflicts",
+  "caution",
+  "unknown",
+] as const;
+
+const caution = z.object({
+  kind: z.enum(WARNING_KINDS),
+  path: z.string(),
+  line: z.number().optional(),
+  detail: z.string().optional(),
+  holdsBack: z.boolean(),
+});
+
+const review = z.object({
+  /** The first of the reasons. */
+  reason: z.enum(REVIEW_REASONS),
+  /** What the configuration would otherwise give it. */
+  withheld: z.enum(["auto-merge", "clean-label"]).optional(),
+  /** GitHub refused to turn the bot's auto-merge off, or to take it out of the merge queue. */
+  isStillArmed: z.literal(true).optional(),
+});
+
 const backport = z.object({
   kind: z.literal("backport"),
   pull: z.number(),
@@ -136,6 +174,12 @@ const backport = z.object({
   mayBeReplaced: z.boolean().optional(),
   /** Why the latest trigger did not change it. */
   unmet: z.union([refused, z.enum(["needless", "in-the-way", "has-work", "conflicts"])]).optional(),
+  /** Present while the bot does not vouch for an open backport of its own. */
+  review: review.optional(),
+  /** The first few signs that git's pick is wrong, though it is clean. */
+  cautions: z.array(caution).optional(),
+  /** Its commits are unsigned, and the target takes only signed ones. */
+  needsSignature: z.literal(true).optional(),
   /** Plain text. */
   warnings: z.array(z.string()),
 });
@@ -205,6 +249,8 @@ export type PartialOutcome = z.infer<typeof partial>;
 export type MissingEdit = z.infer<typeof missingEdit>;
 export type Refusal = z.infer<typeof refused>;
 export type RefusalReason = Refusal["reason"];
+export type ReviewReason = (typeof REVIEW_REASONS)[number];
+export type Review = z.infer<typeof review>;
 export type Cause = z.infer<typeof cause>;
 export type SiblingReport = z.infer<typeof siblingReport>;
 export type Recipe = z.infer<typeof recipe>;
@@ -242,4 +288,12 @@ export function openBackportIn(result: Outcome | undefined): number | undefined 
 /** The backport that an outcome speaks of. */
 export function backportIn(result: Outcome | undefined): number | undefined {
   return result && "pull" in result && result.kind !== "awaits-topic" ? result.pull : undefined;
+}
+
+/** Whether it is a refusal that ends when the configuration allows the branch. */
+export function isForbidden(result: Outcome): boolean {
+  return (
+    result.kind === "refused" &&
+    ["target-not-allowed", "source-not-allowed"].includes(result.reason)
+  );
 }

@@ -37,6 +37,8 @@ const pullEvent = z.discriminatedUnion("kind", [
     milestone: z.number().optional(),
     /** The digest of the description's commands, if they were edited. */
     description: z.string().optional(),
+    /** Whether it has new commits, or a new base. */
+    hasNewContent: z.literal(true).optional(),
   }),
   z.object({ kind: z.literal("merge") }),
   z.object({
@@ -62,6 +64,12 @@ const pullEvent = z.discriminatedUnion("kind", [
     before: z.string().optional(),
     after: z.string(),
   }),
+  /** A configuration file has changed, on a branch that was at `before`. */
+  z.object({ kind: z.literal("config"), before: z.string().optional() }),
+  /** Someone has asked for the checks to run again. */
+  z.object({ kind: z.literal("rerun") }),
+  /** A merge queue waits for the checks of this commit. */
+  z.object({ kind: z.literal("merge-group"), head: z.string() }),
   /** Stands for the event of a version 1 job, which recorded none. */
   z.object({ kind: z.literal("unknown") }),
 ]);
@@ -88,6 +96,36 @@ const watch = z.object({
 /** A pull request's interest in what happens to a branch. */
 export type Watch = z.infer<typeof watch>;
 
+const originWatch = z.object({
+  branches: z.array(z.string()),
+  /** Names of files, as in a `Watch`. */
+  files: z.array(z.string()),
+  /** Whether the backport could merge unread. If not, only a push that calls itself a revert matters. */
+  isStrict: z.boolean(),
+});
+
+/** An open backport's interest in the branches that its change came from. */
+export type OriginWatch = z.infer<typeof originWatch>;
+
+const configWatch = z.object({
+  repositoryId: z.string(),
+  repository: z.string(),
+  pull: z.number(),
+  paths: z.array(z.string()),
+});
+
+/** A pull request's interest in the configuration files of a repository, its own or another. */
+export type ConfigWatch = z.infer<typeof configWatch>;
+
+const openHead = z.object({ head: z.string(), base: z.string() });
+
+const opening = z.object({
+  /** The pull requests that are known to carry the same change. */
+  relatives: z.array(z.number()),
+  at,
+  backport: z.number().optional(),
+});
+
 const unfinished = z.enum(["opening", "auto-merge-set"]);
 
 /** A repository's records. Without them the bot does less by itself, and nothing twice. */
@@ -113,6 +151,32 @@ export class RepositoryRecords {
   /** By target: backports whose labels, reviewers and auto-merge may still be missing. */
   unfinished(pull: number): Records<z.infer<typeof unfinished>> {
     return this.#topic("unfinished", pull, unfinished);
+  }
+
+  /** By source: the backports to this branch that are being opened, or have just been. */
+  openings(target: string): Records<z.infer<typeof opening>> {
+    return this.#topic("openings", target, opening);
+  }
+
+  /** Under `owed`: the bot is to turn on this backport's auto-merge, once it can vouch for it. */
+  owedAutoMerge(backport: number): Records<true> {
+    return this.#topic("auto-merge", backport, z.literal(true));
+  }
+
+  /** By the number of each open pull request. GitHub cannot find a fork's by its commit. */
+  openHeads(): Records<z.infer<typeof openHead>> {
+    return this.#topic("heads", "open", openHead);
+  }
+
+  /** By the number of the pull request that watches. */
+  originWatches(): Records<OriginWatch> {
+    return this.#topic("watches", "origin:", originWatch);
+  }
+
+  /** Of those who use this repository's files, or of all who use the files of `owner/name`. */
+  configWatches(fullName?: string): Records<ConfigWatch> {
+    const home = fullName ? new RepositoryRecords(this.#store, fullName.toLowerCase()) : this;
+    return home.#topic("watches", "config:", configWatch);
   }
 
   /** Under `status`: the id of the status comment, which a stale read can lack. */

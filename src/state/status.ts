@@ -33,6 +33,8 @@ const status = z.object({
   unlisted: z.number(),
   /** The commit that reverted the source on its own base. */
   revertedBy: z.string().optional(),
+  /** Present where that commit reverted an earlier pull request, of which the source is a backport. */
+  revertedOriginal: z.number().optional(),
 });
 
 const excerpt = z.object({ target: z.string(), files: z.array(fileReport) });

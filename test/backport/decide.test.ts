@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { decide, ignoredEvidence, mustNotAutoMerge } from "../../src/backport/rules/decide.js";
+import { decide, ignoredEvidence } from "../../src/backport/rules/decide.js";
 
 const NOON = Date.parse("2026-01-01T12:00:00Z");
 const HOUR = 3_600_000;
@@ -374,17 +374,6 @@ const RULES = {
 
 describe.each(Object.entries(RULES))("%s", (_, rules) => {
   test.each(rules)("%s", (_name, parts, step) => expect(stepFor(parts)).toBe(step));
-});
-
-test.each([
-  ["stays on while it is requested", [], false],
-  ["goes off when the label goes", [unrequested], true],
-  ["goes off on a cancel", [cancelled], true],
-  ["goes off when the source is reverted", [{ isSourceReverted: true }], true],
-  ["goes off when the change has arrived another way", [there], true],
-  ["stays on for a forced backport", [standing(force), there], false],
-])("auto-merge %s", (_, parts, isOff) => {
-  expect(mustNotAutoMerge(factsOf([has(own), ...parts]))).toBe(isOff ? own : undefined);
 });
 
 test("what was asked past is remembered only for as long as it is there", () => {

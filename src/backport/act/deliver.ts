@@ -11,8 +11,9 @@ import {
 import type { Sha } from "../../merge/objects.js";
 import { DRAFT_LABEL } from "../../report/checks.js";
 import type { Contents } from "../../report/description.js";
-import type { BackportFacts } from "../../state/backport.js";
+import { isPlainPick } from "../../state/backport.js";
 import { type Outcome, pathsOf, type Refusal } from "../../state/outcome.js";
+import { pause } from "../common/auto-merge.js";
 import { unlessRefused } from "../common/best-effort.js";
 import { personOf } from "../common/bot.js";
 import type { Pass } from "../common/pass.js";
@@ -22,7 +23,13 @@ import { pullTextFor } from "../pick/naming.js";
 import { destinationOf, openBackport, publishPick } from "../pick/publish.js";
 import type { Publication } from "../rules/after-plan.js";
 import { finishBackport } from "./finish.js";
-import { isPlainPick, writeFirstChecks } from "./first-checks.js";
+import type { Published } from "./first-checks.js";
+
+/** What came of the writes for one target. */
+export interface Acted {
+  outcome: Outcome;
+  published?: Published;
+}
 
 type Opened = { pull: PullHandle; contents: Contents };
 
@@ -30,20 +37,27 @@ type Opened = { pull: PullHandle; contents: Contents };
 export async function deliver(
   target: Target,
   { backport: { pick, contents }, slot, landed, cause, ...publication }: Publication,
-): Promise<Outcome> {
+): Promise<Acted> {
   const { onto, branch, tip: branchTip } = slot;
-  const { pass, context, name, facts } = target;
+  const { pass, context, name } = target;
   const { commit_identity: identity, signoff } = pass.config;
   const replaced =
-    publication.replaced && (await standDown(pass, publication.replaced, contents.facts));
+    publication.replaced &&
+    (await standDown(pass, await pause(pass, publication.replaced), contents));
   const { signer } = pass.bot;
   const written = await publishPick(destinationOf(pass.repo, context.store), {
     ...{ onto, pick },
-    style: { identity, signoff, signer, committer: personOf(pass.bot), recordOrigin: true },
+    style: {
+      identity,
+      signoff,
+      signer,
+      committer: personOf(pass.bot, pass.repo.url),
+      recordOrigin: true,
+    },
     branch: { name: branch, tip: branchTip, mayMove: true },
   });
-  if ("reason" in written) return written;
-  const { head } = written;
+  if ("reason" in written) return { outcome: written };
+  const { head, isSigned } = written;
 
   // Auto-merge is turned on once. A backport that was ready before has had its turn.
   const state = replaced && !replaced.facts?.draft ? "auto-merge-set" : "opening";
@@ -51,29 +65,32 @@ export async function deliver(
   const opened = replaced
     ? await rewrite(target, contents, replaced)
     : await open(target, contents, { branch, head });
-  if ("reason" in opened) return opened;
+  if ("reason" in opened) return { outcome: opened };
   const { pull } = opened;
   const published = {
-    ...{ number: pull.number, head, landed, facts: opened.contents.facts },
+    ...{ id: pull.id, number: pull.number, head, isSigned, landed },
+    facts: opened.contents.facts,
+    cautions: contents.cautions ?? [],
     isNew: head !== branchTip?.id,
     step: { parentTree: onto.tree, tree: pick.tree },
     marked: [...(contents.draft?.markerLines.keys() ?? [])],
   };
-  const backport = {
-    ...{ ...pull, head, base: name },
-    mayAutoMerge: !facts.isSourceReverted,
-    writeChecks: () => writeFirstChecks(target, published),
-  };
-  const outcome = await finishBackport(pass, backport, published.facts, cause);
+  const outcome = await finishBackport(pass, published, published.facts, cause);
   const paths = contents.draft && pathsOf(contents.draft.files).paths;
   const warnings = [...written.warnings, ...outcome.warnings];
-  return { ...outcome, warnings, draft: outcome.draft && { ...outcome.draft, paths } };
+  const draft = outcome.draft && { ...outcome.draft, paths };
+  return { outcome: { ...outcome, warnings, draft }, published };
 }
 
-/** Before a backport's branch gets more than git's own result, nothing may be left to merge it. */
-async function standDown(pass: Pass, backport: Backport, facts: BackportFacts): Promise<Backport> {
+/** Before a backport's branch gets what a person must read, nothing may be left to merge it. */
+async function standDown(
+  pass: Pass,
+  backport: Backport,
+  { facts, cautions = [] }: Contents,
+): Promise<Backport> {
   const { repo, config } = pass;
-  if (isPlainPick(facts)) return backport;
+  if (isPlainPick(facts) && cautions.length === 0) return backport;
+  // Whoever turned it on had other commits before them.
   if (backport.autoMergeBy) await disableAutoMerge(repo, backport);
   if (config.clean_label !== undefined && backport.facts && isPlainPick(backport.facts)) {
     await removeLabel(repo, backport.number, config.clean_label);

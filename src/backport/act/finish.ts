@@ -1,24 +1,17 @@
 import { labelsToCopy } from "../../config/labels.js";
-import { isRejection, Rejection, TransientError } from "../../github/errors.js";
+import { isRejection } from "../../github/errors.js";
 import { addLabels, assign, canWrite, setMilestone } from "../../github/issues.js";
-import { enableAutoMerge, type PullHandle, requestReviews } from "../../github/pulls.js";
+import { type PullHandle, requestReviews } from "../../github/pulls.js";
 import { isPerson } from "../../github/shapes.js";
-import { LimitExceeded } from "../../merge/limits.js";
 import type { Sha } from "../../merge/objects.js";
 import { DRAFT_LABEL } from "../../report/checks.js";
-import { clip } from "../../report/markdown.js";
 import type { BackportFacts } from "../../state/backport.js";
 import type { BackportOutcome, Cause } from "../../state/outcome.js";
+import { orWarning } from "../common/best-effort.js";
 import type { Pass } from "../common/pass.js";
-import { wakeBy } from "../events/wake.js";
 
 export interface OpenBackport extends PullHandle {
   head: Sha;
-  base: string;
-  /** False where a person's commits, a revert or a withdrawal must be weighed first. */
-  mayAutoMerge: boolean;
-  /** Without it, a pass over the backport writes its checks. */
-  writeChecks?: () => Promise<void>;
 }
 
 /** Gives a warning, or nothing. */
@@ -29,18 +22,6 @@ type Task = (
 ) => Promise<string | undefined>;
 
 const MAX_ASSIGNEES = 10;
-const MAX_WARNING = 300;
-
-const AUTO_MERGE_CAUSES: [gitHubsWords: RegExp, cause: string][] = [
-  [
-    /(clean|unstable) status|protected branch rules not configured/i,
-    "GitHub offers it only while a required check or review is pending, and this branch has none. Merge it by hand once its checks pass. For later backports, require a check on the branch.",
-  ],
-  [
-    /not allowed for this repository/i,
-    'the repository does not allow it. Turn on "Allow auto-merge" in its settings.',
-  ],
-];
 
 const TASKS: Record<string, Task> = {
   "label it as a draft": labelAsDraft,
@@ -49,8 +30,6 @@ const TASKS: Record<string, Task> = {
   "set the milestone": copyMilestone,
   "ask for reviews": askReviewers,
   "ask teams for reviews": askTeams,
-  "write its checks": writeChecks,
-  "turn on auto-merge": autoMerge,
 };
 
 /** All that follows the opening. A failure here is a warning, and the backport stands. */
@@ -63,14 +42,8 @@ export async function finishBackport(
   const { repo } = pass;
   const warnings: string[] = [];
   for (const [name, task] of Object.entries(TASKS)) {
-    const attempt = async (): Promise<string> => {
-      try {
-        return (await task(pass, backport, facts)) ?? "";
-      } catch (error) {
-        if (!(error instanceof Rejection || error instanceof TransientError)) throw error;
-        return `could not ${name} (${clip(error.message, MAX_WARNING)}).`;
-      }
-    };
+    const attempt = async (): Promise<string> =>
+      (await orWarning(name, task(pass, backport, facts))) ?? "";
     const warning = await repo.cache.once(
       repo.id,
       [name, backport.number, backport.head, facts],
@@ -172,38 +145,4 @@ async function askTeams(
   const teams = config.add_team_reviewers;
   if (!facts.draft && teams.length > 0)
     await requestReviews(repo, number, { team_reviewers: teams });
-}
-
-async function writeChecks(pass: Pass, backport: OpenBackport): Promise<undefined> {
-  try {
-    await backport.writeChecks?.();
-    if (backport.writeChecks) return;
-  } catch (error) {
-    if (!(error instanceof TransientError || error instanceof LimitExceeded)) throw error;
-  }
-  // The bot's own events start no pass, so this asks for one.
-  await pass.enqueue(backport.number, wakeBy(pass.pull));
-}
-
-async function autoMerge(
-  { repo, pull, config, records }: Pass,
-  backport: OpenBackport,
-  facts: BackportFacts,
-): Promise<string | undefined> {
-  if (!config.auto_merge || facts.draft || !backport.mayAutoMerge) return undefined;
-  if (facts.hasLeftOut) return "auto-merge is off, as a conflict was skipped.";
-  if (facts.hasChoices) return "auto-merge is off, as the sides were chosen by hand.";
-  // Once only: if it is off when a later pass gets here, a maintainer has turned it off.
-  const unfinished = records.unfinished(pull.number);
-  if ((await unfinished.read()).get(backport.base) === "auto-merge-set") return undefined;
-  try {
-    await enableAutoMerge(repo, backport, config.auto_merge, backport.head);
-  } catch (error) {
-    // The bot never merges in its place: checks that are not required may still be running.
-    const cause = AUTO_MERGE_CAUSES.find(([words]) => isRejection(error, words))?.[1];
-    if (!cause) throw error;
-    return `auto-merge is off, as ${cause}`;
-  }
-  await unfinished.write([[backport.base, "auto-merge-set"]]);
-  return undefined;
 }

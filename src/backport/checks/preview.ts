@@ -1,25 +1,20 @@
 import { targetsOfLabel } from "../../config/labels.js";
 import { refOf } from "../../github/branches.js";
-import { keepCheck } from "../../github/checks.js";
+import { type Check, keepCheck } from "../../github/checks.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import { readOpenChange } from "../../github/open-change.js";
 import { prefetch } from "../../github/prefetch.js";
 import { withStore } from "../../merge/store.js";
-import {
-  CHECK_NAMES,
-  type CheckResult,
-  type Forecast,
-  type Forecasts,
-  previewResult,
-} from "../../report/checks.js";
+import { CHECK_NAMES, type Forecast, type Forecasts, previewResult } from "../../report/checks.js";
 import { refusal } from "../../state/outcome.js";
 import { allEnded } from "../common/best-effort.js";
 import { TOO_MANY_TARGETS } from "../common/limits.js";
 import type { Pass } from "../common/pass.js";
-import { moveOf } from "../events/wake.js";
+import { isRerun, moveOf } from "../events/wake.js";
 import { watchForPreview } from "../events/watches.js";
 import { planFor, readSource } from "../facts/source.js";
 import { readTarget, type Target } from "../facts/target.js";
+import { cautionsOf, commitsOf } from "../pick/prepare.js";
 import { refusalFor } from "../pick/refusals.js";
 import type { Wanted } from "../requests/read.js";
 import { workable } from "../requests/requests.js";
@@ -47,11 +42,11 @@ export async function preview(pass: Pass, wanted: Wanted): Promise<void> {
 export async function showPreview(
   { repo, pull, bot, events }: Pass,
   inputs: unknown,
-  compute: (exists: boolean) => Promise<CheckResult | undefined>,
+  compute: Check["compute"],
 ): Promise<void> {
   const isOutdated = moveOf(events) !== undefined;
   const check = { appId: bot.appId, name: CHECK_NAMES.preview, head: pull.head, isOutdated };
-  await keepCheck(repo, { ...check, inputs, compute });
+  await keepCheck(repo, { ...check, isRerun: isRerun(events), inputs, compute });
 }
 
 /** What a pass would decide and pick, were the pull request merged now. */
@@ -85,7 +80,12 @@ async function forecast(target: Target): Promise<Forecast> {
   if ("outcome" in decision) return decision.outcome;
   if (decision.kind === "none" || !workable(wanted.requests).includes(decision.request))
     return refusal("limit", TOO_MANY_TARGETS);
-  const { plan } = await planFor(target, decision.request, facts);
+  const { plan, landed, tip } = await planFor(target, decision.request, facts);
+  if (plan.kind === "clean")
+    return {
+      kind: "clean",
+      cautions: await cautionsOf(target.context, commitsOf(landed), tip.tree, plan),
+    };
   if (plan.kind === "empty") return refusal("nothing-chosen");
   if (plan.kind !== "conflict") return plan;
   const { conflicts: files, renamesCutShort } = plan.conflict;

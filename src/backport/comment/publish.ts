@@ -1,19 +1,21 @@
-import { causeOf, openBackportIn } from "../../state/outcome.js";
-import type { Excerpt, Row, StatusComment } from "../../state/status.js";
+import { causeOf, isForbidden, type Outcome, openBackportIn } from "../../state/outcome.js";
+import type { Excerpt, Row, Status, StatusComment } from "../../state/status.js";
 import type { Pass } from "../common/pass.js";
-import { wakeAfterOpening, wakeBy, wakeHandMade } from "../events/wake.js";
+import { watchConfig, watchOrigins } from "../events/grounds.js";
+import { wakeAfterOpening, wakeBackports, wakeBy } from "../events/wake.js";
+import type { Origin } from "../evidence/origin.js";
 import type { Wanted } from "../requests/read.js";
 import { noticeFor } from "./notices.js";
-import { warnOfRevert } from "./replies.js";
 import { isSameAsStored, writeStatus } from "./status-comment.js";
 import { syncStatusLabels } from "./status-labels.js";
 
 /** What a pass has come to. */
-export interface Report {
+export interface Report extends Pick<Status, "revertedBy" | "revertedOriginal"> {
   rows: Row[];
   /** For the new conflicts. */
   excerpts: Excerpt[];
-  revertedBy: string | undefined;
+  /** Of the source, where they were read. */
+  origins?: Origin[];
   /** The job throws the first once the other targets are reported. */
   failures: unknown[];
 }
@@ -21,7 +23,7 @@ export interface Report {
 /** Tells everyone whom the rows concern, and gives the rows that are news. */
 export async function publishReport(
   pass: Pass,
-  { rows, excerpts, revertedBy, failures }: Report,
+  { rows, excerpts, revertedBy, revertedOriginal, origins = [], failures }: Report,
   wanted: Wanted,
   before: StatusComment,
 ): Promise<Row[]> {
@@ -38,21 +40,31 @@ export async function publishReport(
     events.every((event) => event.kind === "push" && !event.before) &&
     rows.every(({ outcome }) => outcome.kind === "already-present");
 
+  const needsWatch = ({ outcome }: Row): boolean =>
+    openBackportIn(outcome) !== undefined || isForbidden(outcome);
+  if ([...rows, ...before.status.rows].some(needsWatch)) {
+    const isOpen = rows.some(({ outcome }) => openBackportIn(outcome));
+    await watchOrigins(pass, isOpen ? [{ branch: pull.base }, ...origins] : []);
+    await watchConfig(pass, rows.some(needsWatch));
+  }
+
   // The comment comes last: until it is written, the next pass does all of this again.
   if (!isNeedless && (failures.length === 0 || news.length > 0)) {
     for (const row of rows) {
       const [now, then] = [openBackportIn(row.outcome), openBackportIn(earlier(row))];
       if (now && now !== then) await wakeAfterOpening(pass, row.target, now);
-      if (now && revertedBy && (now !== then || revertedBy !== before.status.revertedBy)) {
-        await warnOfRevert(pass, now, revertedBy, pull);
-      }
     }
     await syncStatusLabels(pass, rows, before.status.rows);
     const { accepted, unlisted } = wanted;
-    const status = { rows, problems: [], accepted, unlisted, revertedBy };
+    const status = { rows, problems: [], accepted, unlisted, revertedBy, revertedOriginal };
     const notice = noticeFor(pass, rows, before.status, wanted);
     await writeStatus(pass, { status, excerpts: [...excerpts, ...before.excerpts] }, notice);
-    for (const row of news) await wakeHandMade(pass, row);
+    for (const row of rows) {
+      const isRevertNews =
+        revertedBy !== before.status.revertedBy || (revertedBy && news.includes(row));
+      const then = before.status.rows.find(({ target }) => target === row.target);
+      if (isRevertNews || concernsBackports(pass, row, then)) await wakeBackports(pass, row);
+    }
     // A slow search for a cause gets one pass of its own, now that the news is out.
     const isOwed = news.some(({ outcome }) => causeOf(outcome)?.isPending);
     if (isOwed && !events.some((event) => event.kind === "wake" && event.by === pull.number)) {
@@ -67,4 +79,19 @@ export async function publishReport(
   await records.triggers(pull.number).write(answered.map((id) => [id, "answered"]));
   await records.unfinished(pull.number).write(rows.map(({ target }) => [target, undefined]));
   return news;
+}
+
+/** Whether the row's news can change the review check or the clean label of its open backports. */
+function concernsBackports({ config }: Pass, row: Row, earlier: Row | undefined): boolean {
+  if (config.clean_label !== undefined) return !isSameAsStored(row, earlier);
+  const { outcome } = row;
+  const reasonIn = (one: Outcome): unknown => one.kind === "backport" && one.review?.reason;
+  const isHandMade = row.others || (outcome.kind === "backport" && outcome.byHand);
+  if (isHandMade) return !isSameAsStored(row.triggers, earlier?.triggers ?? []);
+  // The checks of a new backport have just been written.
+  return (
+    openBackportIn(earlier?.outcome) === openBackportIn(outcome) &&
+    !!earlier &&
+    reasonIn(earlier.outcome) !== reasonIn(outcome)
+  );
 }

@@ -1,8 +1,5 @@
 import { TOO_COMPLEX } from "../../config/commands.js";
 import { addComment, react } from "../../github/issues.js";
-import type { PullSummary } from "../../github/pull-summary.js";
-import { readPull } from "../../github/source-pull.js";
-import type { Sha } from "../../merge/objects.js";
 import {
   closedReply,
   helpReply,
@@ -14,6 +11,7 @@ import {
 import { unlessRefused } from "../common/best-effort.js";
 import { repliesIn } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
+import type { Origin } from "../evidence/origin.js";
 import type { CommandComment, CommandReading } from "../requests/commands.js";
 import { DESCRIPTION } from "../requests/seen.js";
 
@@ -49,17 +47,15 @@ function acknowledge(pass: Pass, { comment }: CommandComment): Promise<void> {
   return unlessRefused({ ...pass, lastTry: true }, react(pass.repo, comment.id));
 }
 
-/** Tells the reviewers of an open backport that its source was reverted, once. */
+/** Tells the reviewers of this open backport that a source of it was reverted, once. */
 export async function warnOfRevert(
   pass: Pass,
-  backport: number,
-  revert: Sha,
-  source: PullSummary,
+  { pull: number, branch, revertedBy }: Origin,
 ): Promise<void> {
-  const { repo, bot } = pass;
-  const comments = (await readPull(repo, repo.id, backport))?.pull.comments;
-  if (!comments || repliesIn(bot, comments).some(({ to }) => to === revert)) return;
-  await unlessRefused(pass, addComment(repo, backport, revertWarning(revert, source)));
+  const { repo, pull, bot } = pass;
+  if (!revertedBy || repliesIn(bot, pull.comments).some(({ to }) => to === revertedBy)) return;
+  const warning = revertWarning(revertedBy, { number, base: branch });
+  await unlessRefused(pass, addComment(repo, pull.number, warning));
 }
 
 function replyTo(

@@ -1,15 +1,62 @@
+import { Rejection } from "../../github/errors.js";
 import type { PullSummary } from "../../github/pull-summary.js";
-import { disableAutoMerge } from "../../github/pulls.js";
-import { unlessRefused } from "./best-effort.js";
+import { dequeue, disableAutoMerge } from "../../github/pulls.js";
 import { isOwn } from "./bot.js";
 import type { Pass } from "./pass.js";
 
-/** An auto-merge that a person turned on is that person's decision. */
-export function isArmedByBot({ bot }: Pass, { autoMergeBy }: PullSummary): boolean {
-  return autoMergeBy !== undefined && isOwn(bot, { author: autoMergeBy });
+export type Armable = Pick<PullSummary, "id" | "number" | "autoMergeBy" | "queuedBy"> &
+  Partial<Pick<PullSummary, "author">>;
+
+/** What a person turned on, or put in the merge queue, is that person's decision. */
+export function isArmedByBot({ bot }: Pass, { autoMergeBy, queuedBy }: Armable): boolean {
+  return [autoMergeBy, queuedBy].some((author) => author && isOwn(bot, { author }));
 }
 
-export async function disarm(pass: Pass, backport: PullSummary): Promise<void> {
-  if (isArmedByBot(pass, backport))
-    await unlessRefused(pass, disableAutoMerge(pass.repo, backport));
+/** Turns the bot's auto-merge off for good. Gives false if GitHub refuses. */
+export async function disarm(pass: Pass, backport: Armable): Promise<boolean> {
+  await pass.records.owedAutoMerge(backport.number).write([["owed", undefined]]);
+  if (isArmedByBot(pass, backport)) return turnOff(pass, backport);
+  if (mayBeArmed(pass, backport)) await turnOff(pass, backport);
+  return true;
+}
+
+/** Turns it off until the bot can vouch for the backport again. Gives the backport as it is then. */
+export async function pause<T extends Armable>(pass: Pass, backport: T): Promise<T> {
+  const owed = pass.records.owedAutoMerge(backport.number);
+  const isArmed = isArmedByBot(pass, backport);
+  // The record comes first, since the answer to the write can get lost.
+  if (isArmed) await owed.write([["owed", true]]);
+  if (!(isArmed || mayBeArmed(pass, backport)) || !(await turnOff(pass, backport))) return backport;
+  if (!isArmed) await owed.write([["owed", true]]);
+  return { ...backport, autoMergeBy: undefined, queuedBy: undefined };
+}
+
+/** Where GitHub failed to say, the bot's own backport is taken to be armed. */
+function mayBeArmed({ failedReads, bot }: Pass, { author }: Armable): boolean {
+  const isUnread = failedReads.some(({ place }) => place.some(isAboutMerging));
+  return isUnread && author !== undefined && isOwn(bot, { author });
+}
+
+export function isAboutMerging(field: unknown): boolean {
+  return field === "autoMergeRequest" || field === "mergeQueueEntry";
+}
+
+async function turnOff(pass: Pass, backport: Armable): Promise<boolean> {
+  const { autoMergeBy, queuedBy } = backport;
+  const writes = queuedBy
+    ? [dequeue]
+    : autoMergeBy
+      ? [disableAutoMerge]
+      : [disableAutoMerge, dequeue];
+  let isOff = false;
+  for (const write of writes) {
+    try {
+      await write(pass.repo, backport);
+      isOff = true;
+    } catch (error) {
+      if (!(error instanceof Rejection)) throw error;
+      pass.log.warn({}, `Auto-merge was not turned off: ${error.message}`);
+    }
+  }
+  return isOff;
 }

@@ -2,29 +2,37 @@ import { packetsIn } from "../../config/openpgp-armour.js";
 import type { Notation, Signer } from "../../config/signing-key.js";
 import type { HistoryCommit } from "../../github/commits.js";
 import type { Actor } from "../../github/shapes.js";
+import { privateAddress } from "../../github/viewer.js";
 import type { Person } from "../../merge/commit.js";
 
 export interface Bot {
   appId: number;
   slug: string;
+  /** The id of the App's account, which is not the App's own. */
+  accountId?: number | undefined;
   /** The operator's key, if there is one. */
   signer?: Signer | undefined;
 }
 
-export function personOf({ slug }: Pick<Bot, "slug">): Person {
-  return { name: `${slug}[bot]`, email: `${slug}[bot]@users.noreply.github.com` };
+export function loginOf({ slug }: Pick<Bot, "slug">): string {
+  return `${slug}[bot]`;
+}
+
+/** The bot as a committer, on the host of that URL. */
+export function personOf(bot: Pick<Bot, "slug" | "accountId">, url: string): Person {
+  return { name: loginOf(bot), email: privateAddress(loginOf(bot), bot.accountId, url) };
 }
 
 /** Without a slug, as on the command line, any App passes for the bot. */
 export function isOwn({ slug }: Partial<Bot>, { author }: { author: Actor }): boolean {
-  return author.isBot && (slug === undefined || author.login === personOf({ slug }).name);
+  return author.isBot && (slug === undefined || author.login === loginOf({ slug }));
 }
 
 /**
  * Marks the signatures that the bot makes. The committer cannot tell them apart, since the operator
  * may amend a commit under the same name, and even with the same key.
  */
-export function notationOf(bot: Person): Notation {
+export function notationOf(bot: Pick<Person, "name">): Notation {
   return { name: "signed-by@backporter.invalid", value: bot.name };
 }
 
@@ -33,10 +41,11 @@ export function isOwnCommit(
   { slug = "" }: Partial<Bot>,
   { author, committer, signature }: HistoryCommit,
 ): boolean {
-  const bot = personOf({ slug });
-  const { name } = bot;
+  const name = loginOf({ slug });
   const isSignedByGitHub = author.name === name && /^GitHub( Enterprise)?$/.test(committer.name);
-  return committer.name === name || isSignedByGitHub || hasNotation(signature, notationOf(bot));
+  return (
+    committer.name === name || isSignedByGitHub || hasNotation(signature, notationOf({ name }))
+  );
 }
 
 /** In a signature's packet, a notation's value follows its name directly. */

@@ -1,6 +1,7 @@
 import { type ConfigProblem, loadConfig } from "../../config/load.js";
+import type { FileLocation } from "../../config/locations.js";
 import { type Config, DEFAULT_CONFIG } from "../../config/schema.js";
-import type { Api } from "../../github/api.js";
+import type { Api, FailedRead } from "../../github/api.js";
 import type { ObjectCache } from "../../github/object-cache.js";
 import { type PullReading, readPull } from "../../github/source-pull.js";
 import type { PullEvent, RepositoryRecords } from "../../state/records.js";
@@ -31,6 +32,10 @@ export interface Pass extends Omit<Session, "api" | "cache">, PullReading {
   /** The defaults, where the repository's file has problems. */
   config: Config;
   problems: ConfigProblem[];
+  /** Where the configuration was looked for. */
+  configFiles: FileLocation[];
+  /** The reads that the pass has had to go on without, so far. */
+  failedReads: FailedRead[];
 }
 
 /** Undefined when there is no such pull request. */
@@ -38,8 +43,18 @@ export async function openPass(
   { repositoryId, pull }: { repositoryId: string; pull: number },
   session: Session,
 ): Promise<Pass | undefined> {
-  const reading = await readPull(session, repositoryId, pull);
+  const failedReads: FailedRead[] = [];
+  const api = session.api.reportingFailedReads((failure) => {
+    // The owner's files are then asked for by themselves.
+    if (failure.mayPass && !failure.place.includes("shared")) failedReads.push(failure);
+  });
+  const reading = await readPull({ api, cache: session.cache }, repositoryId, pull);
   if (!reading) return undefined;
-  const loaded = await loadConfig(reading.repo, reading.readFile);
-  return { ...session, ...reading, config: DEFAULT_CONFIG, problems: [], ...loaded };
+  const configFiles: FileLocation[] = [];
+  const loaded = await loadConfig(reading.repo, (file) => {
+    configFiles.push(file);
+    return reading.readFile(file);
+  });
+  const defaults = { config: DEFAULT_CONFIG, problems: [] };
+  return { ...session, ...reading, ...defaults, ...loaded, configFiles, failedReads };
 }

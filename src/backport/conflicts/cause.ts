@@ -60,7 +60,7 @@ async function searchForCause(search: CauseSearch, draft: Draft): Promise<Cause>
   const divergence = await orNothing(
     inTime(search, findDivergence(limited, tips, paths.slice(0, MAX_PATHS))),
   );
-  if (!divergence) return NO_CAUSE;
+  if (!divergence) return search.isPatient ? NO_CAUSE : { ...NO_CAUSE, isPending: true };
   // Whichever way the search goes on, it needs these, so they come in one request.
   const newest = [
     ...divergence.lacking.slice(0, MAX_COMMITS),
@@ -78,7 +78,7 @@ async function searchForCause(search: CauseSearch, draft: Draft): Promise<Cause>
       async lackingIn({ commits: [first] }, files) {
         if (files === paths) return divergence.lacking;
         const from = { ...tips, source: first?.parent ?? parent };
-        return (await inTime(search, findDivergence(limited, from, files))).lacking;
+        return (await inTime(search, findDivergence(limited, from, files)))?.lacking ?? [];
       },
     },
     { conflict: draft.firstConflict, paths },

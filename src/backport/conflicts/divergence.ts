@@ -22,15 +22,19 @@ export function filesAt(commits: Sha[], paths: string[]): FileAt[] {
   return commits.flatMap((commit) => paths.map((path) => ({ commit, path })));
 }
 
-/** Compares the files' recent histories. A commit picked with `-x` counts as its original. */
+/**
+ * Compares the files' recent histories, if GitHub gives them. A commit picked with `-x` counts as
+ * its original.
+ */
 export async function findDivergence(
   repo: Repository,
   tips: Tips,
   paths: string[],
-): Promise<Divergence> {
+): Promise<Divergence | undefined> {
   const named = paths.filter(isUtf8Path);
   const files = filesAt([tips.source, tips.target], named);
   const histories = await readFileHistories(repo, files, filesAt(tips.others, named));
+  if (!histories.every((history) => history !== undefined)) return undefined;
   const source = distinct(histories.slice(0, named.length).flat());
   const target = distinct(histories.slice(named.length).flat());
   return { lacking: without(source, target), onTarget: without(target, source) };

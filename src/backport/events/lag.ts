@@ -16,6 +16,7 @@ export interface Reading {
   tips?: Map<string, { id: Sha }>;
   /** The names that it found no branch for. */
   missing?: string[];
+  configTips?: Sha[];
 }
 
 /** A webhook can come before the API shows it. A merge is never undone, so it is never given up. */
@@ -34,12 +35,17 @@ export function awaitApi(
   log.warn({ events: unseen.map(({ kind }) => kind) }, `${message}, so it is taken as undone`);
 }
 
+/** Whether a webhook has announced commits or a base that the reading does not show yet. */
+export function isBehind({ events }: Pick<Session, "events">, pull: Pull): boolean {
+  return events.some((event) => event.kind === "pull" && !isSeen(event, pull, events, {}));
+}
+
 /** Whether the reading shows the event's effect, or something newer. */
 function isSeen(
   event: PullEvent,
   pull: Pull,
   events: PullEvent[],
-  { pulls = [], tips, missing = [] }: Reading,
+  { pulls = [], tips, missing = [], configTips = [] }: Reading,
 ): boolean {
   switch (event.kind) {
     case "merge":
@@ -99,6 +105,10 @@ function isSeen(
       // A later force push can have moved the branch back. Then the retries end the wait.
       return tips?.get(branch)?.id !== before;
     }
+    case "config":
+      return !configTips.some((tip) => tip === event.before);
+    case "rerun":
+    case "merge-group":
     case "unknown":
       return true;
   }

@@ -1,10 +1,12 @@
 import type { PullSummary } from "../../github/pull-summary.js";
 import { readSources, type Source } from "../../github/sources.js";
+import { openBackportIn } from "../../state/outcome.js";
 import type { PullEvent } from "../../state/records.js";
 import type { Row } from "../../state/status.js";
 import type { Pass } from "../common/pass.js";
-import { claimsOf } from "../evidence/claims.js";
+import { claimsOf, factsOf } from "../evidence/claims.js";
 import { findRevertedPulls } from "../evidence/reverts.js";
+import { configWatchersOf, originWatchersOf } from "./grounds.js";
 import {
   everyWatcherOf,
   listedPaths,
@@ -36,17 +38,16 @@ export function moveOf(events: PullEvent[], branch?: string): PullEvent | undefi
   );
 }
 
-/** The merged pull requests that this one has just reverted. */
-export async function readJustReverted(pass: Pass): Promise<Source[]> {
-  const { repo, pull } = pass;
-  return hasJustMerged(pass) ? readSources(repo, await findRevertedPulls(repo, pull)) : [];
+export function isRerun(events: PullEvent[]): boolean {
+  return events.some(({ kind }) => kind === "rerun");
 }
 
 /** Asks for passes over the pull requests whose rows this one's news may change. */
-export async function wakeAffected(pass: Pass, reverted: Source[]): Promise<void> {
+export async function wakeAffected(pass: Pass): Promise<void> {
   const { repo, pull, events, records } = pass;
   const pulls = mentionedWaiters(pass);
   const hasMerged = hasJustMerged(pass);
+  const reverted = hasMerged ? await readSources(repo, await findRevertedPulls(repo, pull)) : [];
   if (hasMerged || events.some(({ kind }) => kind === "pull" || kind === "unknown")) {
     const sources = claimsOf(pass, pull);
     if (sources.length > 0) await watchAsBackport(pass, pull, pull.state === "open");
@@ -60,7 +61,8 @@ export async function wakeAffected(pass: Pass, reverted: Source[]): Promise<void
     const isTopicEnded = pull.state !== "open" && !pull.isFromFork;
     pulls.push(
       ...sources,
-      ...reverted.flatMap((one) => [one.number, ...claimsOf(pass, one)]),
+      ...reverted.flatMap((one) => [one.number, ...claimsOf(pass, one), ...holdersOf(pass, one)]),
+      ...(move ? await originWatchersOf(records, { ...news, isRevert: move.isRevert }) : []),
       ...(hasMerged || sources.length > 0 ? await watchersOf(records, news) : []),
       ...(await everyWatcherOf(records, pullKey(pull.number))),
       ...early.slice(0, MAX_RECHECKS_OF_OPEN).map(({ number }) => number),
@@ -68,6 +70,15 @@ export async function wakeAffected(pass: Pass, reverted: Source[]): Promise<void
     );
   }
   await wake(pass, pulls, wakeBy(pull));
+  // An App that gets no push events still hears of a merge.
+  if (hasMerged && pull.base === repo.defaultBranch) {
+    const watchers = await configWatchersOf(records, undefined, listedPaths(pull));
+    await wake(
+      pass,
+      watchers.map((one) => one.pull),
+      { kind: "config", before: pull.landing?.mergeCommit?.parent },
+    );
+  }
 
   // A move that concerns an open backport's own files may have made it stale.
   const move = pull.state === "open" && moveOf(events, pull.base);
@@ -75,6 +86,13 @@ export async function wakeAffected(pass: Pass, reverted: Source[]): Promise<void
   const claimed = move ? await readSources(repo, claimsOf(pass, pull)) : [];
   const merged = claimed.flatMap(({ number, landing }) => (landing ? number : []));
   if (move) await wake(pass, merged, move);
+}
+
+/** The sources of the bot's open backports that hold this pull request through `--with`. */
+function holdersOf({ bot }: Pass, { mentions, number }: Source): number[] {
+  return mentions
+    .flatMap((one) => (one.state === "open" && factsOf(bot, one)) || [])
+    .flatMap(({ source, included }) => (included.includes(number) ? source : []));
 }
 
 function hasJustMerged({ pull, events }: Pass): boolean {
@@ -93,12 +111,10 @@ async function wake(pass: Pass, pulls: number[], event: PullEvent): Promise<void
   }
 }
 
-/** Whether a stranger's pick has earned `clean_label` depends on its source's row. */
-export async function wakeHandMade(pass: Pass, { outcome, others = [] }: Row): Promise<void> {
-  if (pass.config.clean_label === undefined) return;
-  const isShown = outcome.kind === "backport" && outcome.byHand && outcome.state === "open";
-  const pulls = (isShown ? [outcome, ...others] : others).map(({ pull }) => pull);
-  await wake(pass, pulls, wakeBy(pass.pull));
+/** The review check and the clean label are kept by each backport's own pass, and depend on its source's row. */
+export function wakeBackports(pass: Pass, { outcome, others = [] }: Row): Promise<void> {
+  const pulls = [openBackportIn(outcome) ?? [], others.map(({ pull }) => pull)].flat();
+  return wake(pass, pulls, wakeBy(pass.pull));
 }
 
 /** The bot's own events start no job, so the pass that opens a backport tells those who wait. */

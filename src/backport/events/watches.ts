@@ -74,7 +74,7 @@ export function interestOf(
     ]),
   ];
   return {
-    files: changed.length < LISTED_FILES ? files : [],
+    files: listedPaths({ paths: changed }) ? files : [],
     pulls,
     isDone: isDropped || hasArrived,
   };
@@ -166,6 +166,6 @@ function whileOpen(paths: string[]): Watch {
 }
 
 /** A branch may keep a file in another directory. */
-function namesOf(paths: string[]): string[] {
+export function namesOf(paths: string[]): string[] {
   return [...new Set(paths.map((path) => posix.basename(path)))];
 }

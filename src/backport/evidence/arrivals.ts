@@ -1,6 +1,6 @@
 import type { BranchLog } from "../../github/branch-log.js";
 import { isAncestor, readCommitsOnce } from "../../github/commits.js";
-import { readFileHistories } from "../../github/file-history.js";
+import { requireFileHistories } from "../../github/file-history.js";
 import type { LogEntry } from "../../github/log.js";
 import { prefetchChanges } from "../../github/prefetch.js";
 import type { Repository } from "../../github/repository.js";
@@ -20,7 +20,7 @@ import { isAttempt } from "./backports.js";
 import { type Candidate, identityOf, type Names } from "./candidates.js";
 import { CORRESPONDS, type Sought } from "./change.js";
 import { MAX_HISTORIES } from "./later-versions.js";
-import { findRevert, type Identity } from "./reverts.js";
+import { findRevert, type Identity, joined } from "./reverts.js";
 
 /** A writer's `/backport done`. `commit` is the branch's tip at that time, once it is known. */
 export interface Acceptance {
@@ -140,7 +140,7 @@ async function readAccepted(
     !commit || entries.some((one) => one.id === tip) || (await isAncestor(repo, tip, log.tip.id));
   if (!isOnBranch) return undefined;
   const files = essential(paths.map((path) => ({ commit: tip, path }))).slice(0, MAX_HISTORIES);
-  const touched = new Set((await readFileHistories(repo, files)).map(([last]) => last?.id));
+  const touched = new Set((await requireFileHistories(repo, files)).map(([last]) => last?.id));
   const last = entries.find((entry) => touched.has(entry.id));
   const [accepted, solution] = await readCommitsOnce(repo, [tip, ...(last ? [last.id] : [])]);
   if (!accepted) return undefined;
@@ -164,14 +164,6 @@ async function tipAt({ repo, log }: Search, time: number): Promise<Sha> {
   let tip = log.tip.id;
   for (let parent = parents.get(tip); parent; parent = parents.get(tip)) tip = parent;
   return tip;
-}
-
-function joined(identities: Identity[]): Identity {
-  return {
-    ids: identities.flatMap(({ ids }) => ids),
-    pulls: identities.flatMap(({ pulls }) => pulls),
-    subjects: identities.flatMap(({ subjects }) => subjects),
-  };
 }
 
 function logAfter({ entries }: BranchLog, { ids, at }: Candidate): LogEntry[] {

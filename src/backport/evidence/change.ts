@@ -6,6 +6,7 @@ import { type Edit, editsOf } from "../../merge/coverage/edits.js";
 import { originsOf } from "../../merge/message.js";
 import type { Sha } from "../../merge/objects.js";
 import type { Store } from "../../merge/store.js";
+import { once } from "../common/best-effort.js";
 
 /** A change that is looked for on branches. Each comparison is made once, and only when asked for. */
 export interface Sought {
@@ -23,8 +24,7 @@ const MARGIN_MS = 24 * 3_600_000;
 const MERGE_OF_BASE = /^Merge (?:(?:remote-tracking )?branch|pull request|commit|tag) /;
 
 export function soughtIn(store: Store, commits: Commit[]): Sought {
-  let read: Promise<Edit[]> | undefined;
-  const edits = (): Promise<Edit[]> => (read ??= editsOf(store, commits));
+  const edits = once(() => editsOf(store, commits));
   const arrivals = new Map<string, Promise<Arrival>>();
   function arrivalIn(steps: Step[]): Promise<Arrival> {
     const step = { parentTree: steps[0]?.parentTree ?? "", tree: steps.at(-1)?.tree ?? "" };

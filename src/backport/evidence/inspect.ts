@@ -9,12 +9,14 @@ import type { Sha } from "../../merge/objects.js";
 import { filesOf } from "../../merge/trees.js";
 import { backportIn } from "../../state/outcome.js";
 import type { Row } from "../../state/status.js";
+import { once } from "../common/best-effort.js";
 import { backportBranch } from "../pick/naming.js";
 import type { Acceptance } from "./arrivals.js";
 import { type Backport, claimantsAmong, type EvidenceContext, findBackports } from "./backports.js";
-import type { Names } from "./candidates.js";
+import { candidateOf, type Names } from "./candidates.js";
 import { earliestArrival, soughtIn, versionsOf } from "./change.js";
 import { claimsOf, ownOpenBackports } from "./claims.js";
+import { baseLogStart, MAX_ORIGINS, type Origin, readOrigins } from "./origin.js";
 import { findPresence, type Presence } from "./presence.js";
 import { findAwaitedByRevert } from "./related.js";
 import { findRevertOnBase } from "./reverts.js";
@@ -26,6 +28,8 @@ export interface Standing {
   backports: Backport[];
   /** Where the change is a revert with nothing to undo: the open backports that would bring it. */
   awaited: number[];
+  /** Whether a part of the branch's history could not be read. */
+  isCutShort?: boolean;
 }
 
 /** What GitHub and git say of one change and the branches where it is wanted. */
@@ -36,8 +40,12 @@ export interface Inspection {
   pulls: PullSummary[];
   /** To any branch, newest first, with those that are good only for a proposal. */
   claimants: Backport[];
-  /** The commit that reverted the source on its own base. */
-  revertedBy: Sha | undefined;
+  /** The pull requests that the source says it is a backport of, and theirs in turn. */
+  originals: number[];
+  /** The commit that says that it reverted the source on its own base, and did. */
+  findRevert(): Promise<Sha | undefined>;
+  /** The whole search for what may speak against the source. It is made once, on demand. */
+  origins(): Promise<Origin[] | undefined>;
   /** Without `asked`, the acceptance that the bot has reported stands. */
   standingOn(target: string, asked?: { acceptance?: Acceptance | undefined }): Promise<Standing>;
 }
@@ -54,8 +62,7 @@ export interface Question {
   tip?: HistoryCommit;
 }
 
-/** A merge is recorded a moment after its commit is made. */
-const MERGE_MARGIN_MS = 60_000;
+const MAX_CHAIN = 4;
 
 /**
  * The one answer to "does the branch have it?", for the bot, its checks, the dashboard, the commands
@@ -75,7 +82,7 @@ export async function inspect(
   const mentioning = claimantsAmong(context, { source, pulls: mentions, recorded });
   const reached = mentioning.filter(({ state }) => state === "merged").map(({ base }) => base);
   const wanted = new Map([...targets, ...reached].map((branch) => [branch, since]));
-  if (landing) wanted.set(landing.base, Date.parse(landing.mergedAt) - MERGE_MARGIN_MS);
+  if (landing) wanted.set(landing.base, baseLogStart(landing));
   const branches = new Set(given.branch ? [given.branch] : []);
   if (source) {
     for (const target of targets) branches.add(backportBranch(config, source.number, target));
@@ -91,22 +98,18 @@ export async function inspect(
       pulls: [...new Set([...recorded, ...alsoRead])],
     }),
     change.commits,
-    readSources(
-      repo,
-      source && source.base !== repo.defaultBranch ? claimsOf(context, source) : [],
-    ),
+    source && source.base !== repo.defaultBranch ? readOriginals(context, [source]) : [],
   ]);
 
   const sought = soughtIn(store, commits);
-  const files = source?.paths.map((path) => ({ path })) ?? (await filesOf(store, commits));
+  const listed = source?.paths.map((path) => ({ path })) ?? [];
+  const files = listed.length > 0 ? listed : await filesOf(store, commits);
   const paths = files.map(({ path }) => path);
   // Where the source is itself a backport, its original's backports carry the same change.
-  const cousins = originals
-    .filter(({ base, state }) => state === "merged" && base !== source?.base)
-    .flatMap((original) => {
-      const near = [...original.mentions, ...pulls].filter(({ base }) => targets.includes(base));
-      return claimantsAmong(context, { source: original, pulls: near, recorded: [] });
-    });
+  const cousins = originals.flatMap((original) => {
+    const near = [...original.mentions, ...pulls].filter(({ base }) => targets.includes(base));
+    return claimantsAmong(context, { source: original, pulls: near, recorded: [] });
+  });
   cousins.push(...pulls.filter(({ branch, isFromFork }) => branch === given.branch && !isFromFork));
   const search = { source, sought, paths, recorded, tips, cousins };
   const claimants = await findBackports(context, {
@@ -121,13 +124,24 @@ export async function inspect(
       readBranchLog(repo, tip, { ...question, paths: essential(files).map(({ path }) => path) })
     );
   };
-  const onBase = landing && (await logOf(landing.base, 0));
+  const traced = once(async () => {
+    const backports = claimants.filter(({ merged }) => merged).map(candidateOf);
+    return source && landing && { source, sought, backports, log: await logOf(landing.base, 0) };
+  });
 
   return {
     tips,
     pulls,
     claimants,
-    revertedBy: source && onBase && (await findRevertOnBase(repo, source, sought, onBase.entries)),
+    originals: originals.map(({ number }) => number),
+    async findRevert() {
+      const found = await traced();
+      return found?.log && findRevertOnBase(repo, found, found.log.entries);
+    },
+    origins: once(async () => {
+      const found = await traced();
+      return found && readOrigins(context, found);
+    }),
     async standingOn(target, asked) {
       const row = rows.find((one) => one.target === target);
       const { acceptance: now } = asked ?? row ?? {};
@@ -152,9 +166,28 @@ export async function inspect(
       const awaited = isVacuous
         ? await findAwaitedByRevert(context, source, { target, known: pulls })
         : [];
-      return { presence, backports, awaited };
+      return { presence, backports, awaited, isCutShort: log?.isCutShort === true };
     },
   };
+}
+
+async function readOriginals(
+  context: EvidenceContext,
+  chain: Source[],
+  depth = 0,
+): Promise<Source[]> {
+  const claimed = chain.flatMap((one) =>
+    one.base === context.repo.defaultBranch ? [] : claimsOf(context, one),
+  );
+  const unread = [...new Set(claimed)].filter(
+    (pull) => !chain.some(({ number }) => number === pull),
+  );
+  const read =
+    depth < MAX_CHAIN ? await readSources(context.repo, unread.slice(0, MAX_ORIGINS)) : [];
+  const found = read.filter(({ base, state }) => state === "merged" && base !== chain[0]?.base);
+  return found.length > 0
+    ? readOriginals(context, [...chain, ...found], depth + 1)
+    : chain.slice(1);
 }
 
 function namesOf(commits: Commit[], source: Source | undefined, elsewhere: Backport[]): Names {

@@ -1,7 +1,6 @@
 import type { BranchLog } from "../../github/branch-log.js";
 import { readCommitsOnce } from "../../github/commits.js";
-import { TransientError } from "../../github/errors.js";
-import { readFileHistories } from "../../github/file-history.js";
+import { HISTORY_PAGE, requireFileHistories } from "../../github/file-history.js";
 import { prefetchChanges } from "../../github/prefetch.js";
 import type { Repository } from "../../github/repository.js";
 import { type Arrival, isKept } from "../../merge/coverage/arrival.js";
@@ -21,7 +20,6 @@ export interface Reworked {
 
 export const MAX_HISTORIES = 3;
 const MAX_VERSIONS = 8;
-const HISTORY_PAGE = 100;
 
 /**
  * Lines can be reworked with an edit in them, or after its revert. The file's earlier versions tell
@@ -36,9 +34,8 @@ export async function findLostBeforeRework(
   const paths = [...new Set(reworked.map(({ path }) => path))].filter(isUtf8Path);
   const files = paths.slice(0, MAX_HISTORIES).map((path) => ({ commit: tip.id, path }));
   const recent = new Set(entries.map(({ id }) => id));
-  const walks = (await readFileHistories(repo, files)).map(async (history, index) => {
+  const walks = (await requireFileHistories(repo, files)).map(async (history, index) => {
     const path = paths[index] ?? "";
-    if (history.length === 0) throw new TransientError("GitHub did not give a file's history");
     const its = reworked.filter((one) => one.path === path);
     const versionsAfter = ({ ids }: Reworked): Sha[] => {
       const end = history.findIndex(({ id }) => ids.includes(id));

@@ -4,7 +4,7 @@ import type { LogEntry } from "../../github/log.js";
 import type { Repository } from "../../github/repository.js";
 import type { Source } from "../../github/sources.js";
 import { type Commit, inverse, subjectOf, withoutPullNumber } from "../../merge/commit.js";
-import { MADE, shareOf } from "../../merge/coverage/arrival.js";
+import { ATTEMPTS, countFates, MADE, shareOf } from "../../merge/coverage/arrival.js";
 import { originsOf, revertsOf } from "../../merge/message.js";
 import type { Sha } from "../../merge/objects.js";
 import { orNothing } from "../common/best-effort.js";
@@ -19,6 +19,7 @@ export interface Identity {
 
 const MAX_REVERTED = 10;
 const MAX_COMPARED = 5;
+const MAX_CLAIMED = 20;
 /** What GitHub's Revert button writes, and what people write in its place. */
 const REVERTS_PULL =
   /^(?:this (?:pr |pull request )?)?revert(?:s|ing)?:? (?:of )?(?:pr |pull request )?([\w.-]{1,100}\/[\w.-]{1,100})?#(\d{1,9})\b/gim;
@@ -30,8 +31,12 @@ export function isRevert(repo: Named, { message }: Pick<LogEntry, "message">): b
   return named > 0 || /^Revert "/.test(message);
 }
 
-/** The commit of a log that reverts the change, unless a later one reverted that in turn. */
+/** The commit of a log that says that it reverts the change, unless a later one reverted that in turn. */
 export function findRevert(repo: Named, log: LogEntry[], change: Identity): LogEntry | undefined {
+  return findReverts(repo, log, change)[0];
+}
+
+function findReverts(repo: Named, log: LogEntry[], change: Identity): LogEntry[] {
   const standing: LogEntry[] = [];
   // Newest first, so each revert's own reverts are known by the time that it is reached.
   for (const entry of log.filter((one) => isRevert(repo, one))) {
@@ -43,7 +48,15 @@ export function findRevert(repo: Named, log: LogEntry[], change: Identity): LogE
     };
     if (!standing.some((later) => reverts(repo, later, identity))) standing.push(entry);
   }
-  return standing.find((entry) => !change.ids.includes(entry.id) && reverts(repo, entry, change));
+  return standing.filter((entry) => !change.ids.includes(entry.id) && reverts(repo, entry, change));
+}
+
+export function joined(identities: Identity[]): Identity {
+  return {
+    ids: identities.flatMap(({ ids }) => ids),
+    pulls: identities.flatMap(({ pulls }) => pulls),
+    subjects: identities.flatMap(({ subjects }) => subjects),
+  };
 }
 
 /** A change that no commit names is known only by its content, and so is its revert. */
@@ -65,32 +78,58 @@ export async function findRevertByContent(
   return undefined;
 }
 
-/** The commit that reverted a merged pull request on its own base. */
+/**
+ * The commit that says that it reverts a merged pull request on its own branch, and does. A revert
+ * that was made on another branch first names one of the `backports`.
+ */
 export async function findRevertOnBase(
   repo: Repository,
-  source: Source,
-  sought: Sought,
+  { source, sought, backports }: { source: Source; sought: Sought; backports: Identity[] },
   log: LogEntry[],
 ): Promise<Sha | undefined> {
   const ids = [...sought.commits, ...source.own].map(({ id }) => id);
-  const landedAt = log.findIndex(({ id }) => ids.includes(id));
+  const later = logSince(log, ids);
   const subjects = [source.title, ...sought.commits.map(subjectOf)];
-  const later = landedAt < 0 ? log : log.slice(0, landedAt);
-  const revert = findRevert(repo, later, { ids, pulls: [source.number], subjects });
-  if (revert) return revert.id;
-
-  // A squash can drop the line that says so. A description is only a claim, so git checks it.
-  const claimant = source.mentions.findLast(
+  const change = joined([{ ids, pulls: [source.number], subjects }, ...backports]);
+  const named = findReverts(repo, later, change).slice(0, MAX_CLAIMED);
+  // A squash can drop the line that says so, and leave it only in the description.
+  const claimants = source.mentions.filter(
     ({ state, base, title, body }) =>
       state === "merged" &&
       base === source.base &&
-      pullsRevertedIn(repo, `${title}\n${body}`).includes(source.number),
+      pullsRevertedIn(repo, `${title}\n${body}`).some((pull) => change.pulls.includes(pull)),
   );
-  const [landing] = await readLandings(repo, claimant ? [claimant.number] : []);
-  const commit = landing?.mergeCommit;
-  if (!commit || !(await undoes(commit, sought))) return undefined;
-  const identity = { ids: [commit.id], pulls: [landing.number], subjects: [subjectOf(commit)] };
-  return findRevert(repo, later, identity) ? undefined : commit.id;
+  const [commits, landings] = await Promise.all([
+    readCommitsOnce(
+      repo,
+      named.map(({ id }) => id),
+    ),
+    readLandings(
+      repo,
+      claimants.slice(-MAX_CLAIMED).map(({ number }) => number),
+    ),
+  ]);
+  for (const [index, { id }] of named.entries()) {
+    const commit = commits[index];
+    // Where there is nothing to compare, the word of a commit on that branch stands.
+    const arrival =
+      commit && sought.commits.length > 0 && (await orNothing(sought.arrivalIn([inverse(commit)])));
+    if (!arrival || countFates(arrival, ...ATTEMPTS) > 0) return id;
+  }
+  for (const { mergeCommit: commit, number } of landings
+    .filter((one) => one !== undefined)
+    .reverse()) {
+    const identity = commit && { ids: [commit.id], pulls: [number], subjects: [subjectOf(commit)] };
+    if (identity && !findRevert(repo, later, identity) && (await undoes(commit, sought)))
+      return commit.id;
+  }
+  return undefined;
+}
+
+/** The entries that came after those commits. */
+export function logSince(log: LogEntry[], ids: Sha[]): LogEntry[] {
+  const landedAt = log.findIndex(({ id }) => ids.includes(id));
+  return landedAt < 0 ? log : log.slice(0, landedAt);
 }
 
 async function undoes(commit: Commit, sought: Sought): Promise<boolean> {

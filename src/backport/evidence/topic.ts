@@ -1,22 +1,39 @@
 import { isReleaseName } from "../../config/branch-spelling.js";
-import { matchesGlobs } from "../../config/labels.js";
-import { isProtected, readBranches } from "../../github/branches.js";
+import { isNamedTarget } from "../../config/maintained.js";
+import { readBranches } from "../../github/branches.js";
 import type { PullSummary } from "../../github/pull-summary.js";
+import { isProtected } from "../../github/rules.js";
 import { type EvidenceContext, isVouchedFor } from "./backports.js";
 
 const MAX_DEPTH = 5;
 
 /** Whether the name leaves it possible that a branch is work on its way to another. */
 export function mayBeTopic({ repo, config }: EvidenceContext, branch: string): boolean {
-  const isMaintained =
-    isReleaseName(branch) ||
-    Object.values(config.branches).flat().includes(branch) ||
-    matchesGlobs(branch, config.maintained_branches?.branches ?? []) ||
-    matchesGlobs(
-      branch,
-      config.allowed_target_branches.filter((glob) => !/^[!*]/.test(glob)),
-    );
-  return branch !== repo.defaultBranch && !isMaintained;
+  return branch !== repo.defaultBranch && !isReleaseName(branch) && !isNamedTarget(branch, config);
+}
+
+/** The branch that a change has reached from `branch`, where not just anyone could have merged it. */
+export async function findLastingBranch(
+  context: EvidenceContext,
+  branch: string,
+  arrivedAt: number,
+  depth = 0,
+): Promise<string | undefined> {
+  if (!mayBeTopic(context, branch) || (await isProtected(context.repo, branch))) return branch;
+  if (depth === MAX_DEPTH) return undefined;
+  const { pulls } = await readBranches(context.repo, { pullsFrom: [branch] });
+  const merged = mergedSince(pulls, arrivedAt);
+  return merged && findLastingBranch(context, merged.base, closedAt(merged), depth + 1);
+}
+
+function mergedSince(pulls: PullSummary[], time: number): PullSummary | undefined {
+  return pulls.findLast(
+    (pull) => !pull.isFromFork && pull.state === "merged" && closedAt(pull) >= time,
+  );
+}
+
+function closedAt(pull: PullSummary): number {
+  return Date.parse(pull.closedAt ?? "");
 }
 
 export interface TopicSearch {
@@ -39,11 +56,7 @@ export async function findTopicPull(
   await search.onTopic?.(branch);
   const { pulls } = await readBranches(context.repo, { pullsFrom: [branch] });
   const own = pulls.filter(({ isFromFork }) => !isFromFork);
-  const closedAt = (pull: PullSummary): number => Date.parse(pull.closedAt ?? "");
-
-  const merged = own.findLast(
-    (pull) => pull.state === "merged" && closedAt(pull) >= search.arrivedAt,
-  );
+  const merged = mergedSince(own, search.arrivedAt);
   // A merge into a staging branch ends no wait while the topic's way to a lasting one is open.
   const isOnItsWay = merged === undefined || mayBeTopic(context, merged.base);
   const open = own.filter(({ state }) => state === "open");

@@ -13,7 +13,7 @@ import { siblingsFor } from "../conflicts/siblings.js";
 import { findAwaitedByRevert } from "../evidence/related.js";
 import type { Landed } from "../pick/landed.js";
 import { backportBranch, recipeFor } from "../pick/naming.js";
-import { commitsOf } from "../pick/prepare.js";
+import { cautionsOf, commitsOf } from "../pick/prepare.js";
 import { refusalFor } from "../pick/refusals.js";
 import { workable } from "../requests/requests.js";
 import type { Planned } from "../rules/after-plan.js";
@@ -69,11 +69,11 @@ async function examine(
   const { plan, landed } = picked;
   const source = pass.pull.number;
   const included = landed.map(({ pull }) => pull).filter((number) => number !== source);
-  if (plan.kind === "clean")
-    return {
-      outcome: undefined,
-      backport: { pick: plan, contents: contentsOf(plan, source, included) },
-    };
+  if (plan.kind === "clean") {
+    const cautions = await cautionsOf(context, commitsOf(landed), picked.tip.tree, plan);
+    const contents = contentsOf({ ...plan, cautions }, source, included);
+    return { outcome: undefined, backport: { pick: plan, contents } };
+  }
   if (plan.kind === "empty") return { outcome: refusal("nothing-chosen") };
   if (plan.kind === "all-skipped")
     return { outcome: { ...plan, leftOut: plan.leftOut.slice(0, PATHS_STORED) } };

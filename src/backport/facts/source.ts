@@ -37,14 +37,18 @@ export interface SourceQuestion extends Pick<SourceFacts, "landed" | "wanted"> {
   onTopic?(branch: string): Promise<void>;
 }
 
+export function contextOf({ repo, config, bot }: Pass, store: Store): EvidenceContext {
+  return { repo, config, bot, store, canWrite: (login) => canWrite(repo, login) };
+}
+
 export async function readSource(
   pass: Pass,
   store: Store,
   question: SourceQuestion,
 ): Promise<SourceFacts> {
-  const { repo, pull, config, bot, events } = pass;
+  const { pull, events } = pass;
   const { landed, wanted, rows } = question;
-  const context = { repo, config, bot, store, canWrite: (login: string) => canWrite(repo, login) };
+  const context = contextOf(pass, store);
   const missing = wanted.requests.filter(({ obstacle }) => obstacle?.kind === "no-branch");
   const targets = [...new Set([...rows, ...wanted.requests].map(({ target }) => target))].filter(
     (name) => name !== pull.base && !missing.some(({ target }) => target === name),

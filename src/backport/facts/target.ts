@@ -71,7 +71,6 @@ export async function readTarget(source: SourceFacts, name: string, row?: Row): 
       cause !== undefined &&
       (cause.isPending || drawnOn.length > known.length || (await appliesNow())),
     stale: open && paths.length > 0 ? { pull: open.number, paths, isNews } : undefined,
-    isSourceReverted: inspection.revertedBy !== undefined,
     isUnfinished: unfinished.has(name),
   };
   return { ...source, name, facts, drawnOn };

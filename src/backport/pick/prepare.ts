@@ -8,11 +8,13 @@ import {
   type PickOptions,
   type PickResult,
 } from "../../merge/cherry-pick.js";
-import type { Commit } from "../../merge/commit.js";
+import type { Commit, Step } from "../../merge/commit.js";
 import { LimitExceeded } from "../../merge/limits.js";
 import type { Sha } from "../../merge/objects.js";
 import type { Sibling } from "../../merge/proposals/draft.js";
 import type { Store } from "../../merge/store.js";
+import { findWarnings } from "../../merge/warnings/find-warnings.js";
+import type { PickWarning } from "../../merge/warnings/warning.js";
 import { allEnded } from "../common/best-effort.js";
 import { BACKPORT_LIMITS } from "../common/limits.js";
 import { type PlannedDraft, planDraft } from "./draft.js";
@@ -58,6 +60,28 @@ export async function preparePick(
     ? await pickLanded(store, landed, target, {})
     : pick;
   return { kind: plain.kind === "clean" && plain.tree === target ? "already-present" : "empty" };
+}
+
+/** The signs that `result` is wrong, though it is git's clean pick of the commits onto its parent. */
+export function findCautions(
+  { store, config }: { store: Store; config: Config },
+  commits: readonly Commit[],
+  result: Step,
+): Promise<PickWarning[]> {
+  const mustReview = (path: string): boolean => matchesGlobs(path, config.review_paths);
+  return findWarnings(store, commits, result.parentTree, result.tree, { mustReview });
+}
+
+/** None where a maintainer has chosen or skipped something, since that is not git's pick anyway. */
+export async function cautionsOf(
+  context: { store: Store; config: Config },
+  commits: readonly Commit[],
+  target: Sha,
+  { tree, chosen, leftOut }: CleanPick,
+): Promise<PickWarning[]> {
+  return chosen || leftOut.length > 0
+    ? []
+    : findCautions(context, commits, { parentTree: target, tree });
 }
 
 /** Picks what landed. A merge commit is kept as its separate commits where that is the same. */

@@ -28,6 +28,7 @@ export interface Publication {
 
 export interface Published {
   head: Sha;
+  isSigned: boolean;
   /** In plain text. The commits stand all the same. */
   warnings: string[];
 }
@@ -48,7 +49,7 @@ export async function publishPick(
   if (branch?.tip && (await holdsPick(repo, branch.tip, publication))) {
     const { id: head } = branch.tip;
     const reason = signerOf(style) && (await checkCommit(repo, head)).verification;
-    return { head, warnings: warningsFor(reason, style) };
+    return published(head, reason, style);
   }
   if (branch?.tip && !branch.mayMove) return refusal("branch-taken", branch.name);
 
@@ -63,21 +64,28 @@ export async function publishPick(
     const needed = (await differInWorkflows(store, trees)) ? "workflows" : "contents";
     return refusalAt(`${needed}-permission`, error);
   }
-  const warnings = warningsFor(written.unverified, style);
-  if (!branch) return { head: written.head, warnings };
+  const result = published(written.head, written.unverified, style);
+  if (!branch) return result;
 
-  const isSigned = style.identity === "verified" || (!!style.signer && warnings.length === 0);
-  const head = await writeBranch(repo, branch, { head: written.head, tree: pick.tree, isSigned });
-  if (typeof head === "string") return { head, warnings };
-  const [warning] = warnings;
+  const head = await writeBranch(repo, branch, { ...result, tree: pick.tree });
+  if (typeof head === "string") return { ...result, head };
+  const [warning] = result.warnings;
   return head.reason === "unsigned" && warning
     ? refusal("unsigned", `A ruleset requires signed commits, and ${warning}`)
     : head;
 }
 
-function warningsFor(verification: string | undefined, { signer }: CommitStyle): string[] {
+function published(
+  head: Sha,
+  verification: string | undefined,
+  { signer, identity }: CommitStyle,
+): Published {
   const isUnverified = signer && verification && verification !== "valid";
-  return isUnverified ? [explainUnverified(verification, signer)] : [];
+  return {
+    head,
+    isSigned: identity === "verified" || (!!signer && !isUnverified),
+    warnings: isUnverified ? [explainUnverified(verification, signer)] : [],
+  };
 }
 
 async function writeBranch(

@@ -1,10 +1,11 @@
 import type { PullSummary } from "../../github/pull-summary.js";
-import type { Outcome } from "../../state/outcome.js";
+import { isForbidden, type Outcome } from "../../state/outcome.js";
 import type { Row } from "../../state/status.js";
 import type { Backport } from "../evidence/backports.js";
 import type { Standing } from "../evidence/inspect.js";
 import type { Request } from "../requests/requests.js";
 import type { Trigger } from "../requests/triggers.js";
+import { isAsAsked, leavesOut } from "./review.js";
 import { idOf, isIgnored, stateOf } from "./state.js";
 
 /** All that the next step for one target depends on. */
@@ -21,7 +22,6 @@ export interface TargetFacts extends Standing {
   stale?: { pull: number; paths: string[]; isNews: boolean } | undefined;
   /** The unmerged pull request of the topic branch that the source merged into. */
   topic: PullSummary | undefined;
-  isSourceReverted: boolean;
   /** Whether the pass that opened or rewrote the backport ended before it could report. */
   isUnfinished: boolean;
 }
@@ -73,7 +73,8 @@ export function decide(facts: TargetFacts): Decision {
     return shown;
   if (!request) return { kind: "none" };
   const isInsistedOn = reported?.outcome.kind === "backport" && newTriggers.some(isNamingCommand);
-  if (shown && !request.options.force && !isInsistedOn) return shown;
+  const isAnswered = !request.options.force && isAsAsked(request.options, [facts.source]);
+  if (shown && isAnswered && !isInsistedOn) return shown;
   if (topic && request.triggers.every(({ kind }) => kind === "label")) {
     const { branch, number: pull } = topic;
     return report({ kind: "awaits-topic", branch, pull, isClosed: topic.state === "closed" });
@@ -81,14 +82,6 @@ export function decide(facts: TargetFacts): Decision {
   if (reported && standsUntilRetried(reported.outcome) && !isRetried(facts))
     return report(reported.outcome);
   return { kind: "pick", request };
-}
-
-/** The bot's open backport, if it must not merge by itself any more. */
-export function mustNotAutoMerge(facts: TargetFacts): Backport | undefined {
-  const { request, isSourceReverted } = facts;
-  const isWanted =
-    request && !request.obstacle && stateOf(facts, ignoredEvidence(facts))?.kind !== "has";
-  return isWanted && !isSourceReverted ? undefined : ownOpenBackport(facts);
 }
 
 /** What the branch has or had, and backports, to ignore because a maintainer asked again afterwards. */
@@ -149,7 +142,7 @@ function isWorthARow(facts: TargetFacts, outcome: Outcome): boolean {
   return ("pull" in outcome && outcome.pull !== undefined) || facts.backports.some(isOpen);
 }
 
-function ownOpenBackport({ backports }: TargetFacts): Backport | undefined {
+export function ownOpenBackport({ backports }: TargetFacts): Backport | undefined {
   return backports.find(({ state, trust }) => state === "open" && trust === "own");
 }
 
@@ -180,14 +173,9 @@ function isOutdated({ facts: marker, isDraft, number }: Backport, facts: TargetF
   );
 }
 
-/** The only choice that changes a pick with no conflict. */
-export function leavesOut({ choices = [] }: Trigger["options"]): boolean {
-  return choices.some(({ side, paths }) => side === "without" && paths.length > 0);
-}
-
-/** A backport that was retargeted is not among these, since it can end by itself. */
+/** Some refusals are not among these, since they can end by themselves. */
 export function standsUntilRetried(outcome: Outcome): boolean {
-  if (outcome.kind === "refused") return outcome.reason !== "retargeted";
+  if (outcome.kind === "refused") return outcome.reason !== "retargeted" && !isForbidden(outcome);
   return outcome.kind === "conflict" || outcome.kind === "all-skipped";
 }
 

@@ -1,7 +1,8 @@
 import { type BackportOutcome, openBackportIn } from "../../state/outcome.js";
 import type { Row } from "../../state/status.js";
 import type { Backport } from "../evidence/backports.js";
-import { ignoredEvidence, leavesOut, type TargetFacts } from "./decide.js";
+import { ignoredEvidence, type TargetFacts } from "./decide.js";
+import { leavesOut } from "./review.js";
 import { idOf, leftOutOf, outcomeOf, showsPresence } from "./state.js";
 
 /** The outcome for a backport that exists, with what the bot alone knows of it. */
@@ -33,6 +34,7 @@ export function followedOutcome(facts: TargetFacts, backport: Backport): Backpor
     stale: stale?.pull === shown.pull ? stale.paths : undefined,
     mayBeReplaced: (stale && isOurs(backport) && !isWithdrawn) || undefined,
     isWithdrawn: isWithdrawn || undefined,
+    needsSignature: isOurs(backport) ? known?.needsSignature : undefined,
     warnings: known?.warnings ?? [],
   };
 }

@@ -1,18 +1,21 @@
+export const WARNING_KINDS = [
+  "kept-line",
+  "duplicate",
+  "other-section",
+  "missing-name",
+  "removed-name",
+  "review-path",
+  "not-examined",
+] as const;
+
 /** A sign that git's clean pick may be wrong. It is stored, so it is plain JSON. */
 export interface PickWarning {
-  kind:
-    | "kept-line"
-    | "duplicate"
-    | "other-section"
-    | "missing-name"
-    | "removed-name"
-    | "review-path"
-    | "not-examined";
+  kind: (typeof WARNING_KINDS)[number];
   path: string;
   /** In the result's file, counted from 1. */
-  line?: number;
+  line?: number | undefined;
   /** The name, section or line concerned. */
-  detail?: string;
+  detail?: string | undefined;
   /** Whether a person must read the backport before it merges. */
   holdsBack: boolean;
 }

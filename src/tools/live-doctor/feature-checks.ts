@@ -51,8 +51,8 @@ async function checkCheckRuns(
   ): Promise<void> => {
     const isKept = await keepCheck(repo, {
       ...{ appId, name: "Backporter doctor", head: root.id, inputs },
-      async compute(exists) {
-        const reason = objection(exists);
+      async compute(run) {
+        const reason = objection(run !== undefined);
         ensure(!reason, `GitHub does not show ${reason}`);
         return result;
       },

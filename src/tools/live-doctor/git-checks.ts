@@ -77,7 +77,7 @@ export function gitChecks(workspace: Workspace, fixture: Fixture): Check[] {
       affects: "only the dates in backported commits, signed ones too: they fall back to UTC",
       isOptional: true,
       async run() {
-        const author = { ...personOf({ slug: "backporter-doctor" }), date: LOCAL_DATE };
+        const author = { ...personOf({ slug: "backporter-doctor" }, repo.url), date: LOCAL_DATE };
         const commit = { message: "Keep an offset\n", tree: root.tree, parents: [root.id], author };
         const id = await createObject(repo, "commits", commit);
         const date = await poll(timing, async () => {
