@@ -86,7 +86,7 @@ describe("a branch that requires the check for conflicts", () => {
     const { repo } = await bot.project();
     await after(repo.openPull({ base: "v1", files: FIX }));
     bot.sandbox.requests.clear();
-    await after(repo.openPull({ files: FIX }));
+    await after(repo.openPull({ files: { other: "x" } }));
     expect([repo.checkRuns, bot.sandbox.requests.log.length]).toEqual([[], 1]);
   });
 });
@@ -148,7 +148,7 @@ describe("a pull request that is too large for GitHub to list", () => {
     expect(wordsFor(backports()[0])).toHaveLength(3);
     await after(backports()[0].merge());
     await after(repo.commit({ branch: "v1", files: app() }));
-    const { code } = await runCommand(bot.sandbox, ["status", "--repo", repo.fullName, "--check"]);
+    const { code } = await runCommand(bot.sandbox, ["status", repo.fullName, "--check"]);
     expect([code, rowOf(source, "v1")]).toEqual([1, expect.stringContaining("↩️")]);
   });
 

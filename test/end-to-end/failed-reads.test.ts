@@ -48,7 +48,7 @@ const STORIES = {
     await land(FIX);
     await after(backports()[0].merge());
     await bot.unheard(() => after(repo.commit({ branch: "v1", files: app() })));
-    return () => runCommand(bot.sandbox, ["status", "--repo", repo.fullName, "--check"]);
+    return () => runCommand(bot.sandbox, ["status", repo.fullName, "--check"]);
   },
 };
 
@@ -129,7 +129,7 @@ test("the judge sees each word where it is due", async () => {
   const { words } = await play(async ({ repo, land, backports }) => async () => {
     await land(FIX);
     await after(backports()[0].merge());
-    return runCommand(bot.sandbox, ["status", "--repo", repo.fullName, "--check"]);
+    return runCommand(bot.sandbox, ["status", repo.fullName, "--check"]);
   });
   expect(words).toEqual(["auto-merge", "label", "check", "done", "ready"]);
 });

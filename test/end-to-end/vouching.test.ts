@@ -1,3 +1,4 @@
+import { retarget } from "../support/retarget.js";
 import { describe, expect, test } from "vitest";
 import { gitPick, treeOf } from "../support/git.js";
 import { app, botComments, lines, rowOf, statusOf, useBot } from "../support/project.js";
@@ -261,7 +262,7 @@ describe("what would merge", () => {
     [
       "a new base",
       async (_, first) => {
-        await first.edit({ base: "v1" });
+        await retarget(first, "v1");
         return first;
       },
     ],

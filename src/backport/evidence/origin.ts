@@ -14,7 +14,7 @@ import { entryAt, filesOf } from "../../merge/trees.js";
 import { orNothing } from "../common/best-effort.js";
 import { findLanded } from "../pick/landed.js";
 import { claimantsAmong, type EvidenceContext } from "./backports.js";
-import { type Sought, soughtIn } from "./change.js";
+import { CORRESPONDS, type Sought, soughtIn } from "./change.js";
 import { claimsOf } from "./claims.js";
 import { findRevertByContent, findRevertOnBase, type Identity, logSince } from "./reverts.js";
 import { findLastingBranch } from "./topic.js";
@@ -122,9 +122,11 @@ async function readOrigin(context: EvidenceContext, traced: Traced): Promise<Ori
   if (!log) return { ...origin, revertedBy: undefined, isKept: undefined };
 
   const named = await findRevertOnBase(repo, traced, log.entries);
-  const kept = !named && (await orNothing(keepsEveryEdit(context, sought, log.tip)));
-  if (kept !== false)
-    return { ...origin, revertedBy: undefined, isKept: log.isCutShort ? undefined : kept };
+  const lost = named ? 1 : await orNothing(shareUndone(context, sought, log.tip));
+  if (lost === undefined || lost < CORRESPONDS) {
+    const isUnknown = lost === undefined || (lost === 0 && log.isCutShort);
+    return { ...origin, revertedBy: undefined, isKept: isUnknown ? undefined : lost === 0 };
+  }
   const later = logSince(
     log.entries,
     sought.commits.map(({ id }) => id),
@@ -149,20 +151,21 @@ async function readLog(
   return tip && readBranchLog(repo, tip, { since, paths, first: logs.get(branch), morePages: 0 });
 }
 
-/** A revert need not say what it is, so the tip is asked too. */
-async function keepsEveryEdit(
+/** A revert need not say what it is, so the tip is asked what share of the edits it has lost. */
+async function shareUndone(
   { repo, store }: EvidenceContext,
   sought: Sought,
   tip: BranchLog["tip"],
-): Promise<boolean | undefined> {
+): Promise<number | undefined> {
   const last = sought.commits.at(-1);
-  if (!last || last.tree === tip.tree) return last && true;
+  if (!last || last.tree === tip.tree) return last && 0;
   const files = essential(await filesOf(store, sought.commits));
   if (!repo.cache.tree(repo.id, tip.tree))
     await prefetch(repo, { paths: files.map(({ path }) => path), targets: [], sources: [tip.id] });
   const now = await Promise.all(files.map(({ path }) => entryAt(store, tip.tree, path)));
-  if (files.every(({ after }, index) => isSame(after, now[index]))) return true;
+  if (files.every(({ after }, index) => isSame(after, now[index]))) return 0;
   const edits = (await sought.edits()).filter(({ isEssential }) => isEssential);
   const findings = await coverage(store, edits, tip.tree);
-  return edits.every((edit) => isKept(edit, findings.get(edit)) !== false);
+  const undone = edits.filter((edit) => isKept(edit, findings.get(edit)) === false);
+  return undone.length / Math.max(edits.length, 1);
 }

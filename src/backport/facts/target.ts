@@ -92,7 +92,9 @@ async function findStalePaths(
   if (!merged || merged.renamesCutShort) return [];
   let files: { path: string }[] = merged.conflicts;
   const isBotsPick = backport.trust === "own" && backport.isUntouched && !backport.facts?.draft;
-  const fresh = files.length === 0 && isBotsPick && base !== tip.tree ? await replan() : undefined;
+  // After a force push the merge base can be the tip, with a dropped commit in the backport.
+  const hasMoved = base !== tip.tree || moveOf(pass.events, backport.base);
+  const fresh = files.length === 0 && isBotsPick && hasMoved ? await replan() : undefined;
   if (fresh?.kind === "clean") files = await diffTrees(store, merged.tree, fresh.tree);
   if (fresh?.kind === "conflict" && !fresh.conflict.renamesCutShort)
     files = fresh.conflict.conflicts;
