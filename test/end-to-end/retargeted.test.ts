@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { contentsBetween } from "../../src/tools/sandbox/model/contents.js";
 import { app, rowOf, useBot } from "../support/project.js";
+import { retarget } from "../support/retarget.js";
 
 const bot = useBot();
 
@@ -10,16 +10,7 @@ async function retargetedTo(base) {
   const pull = await made.land(app({ 5: "fixed" }));
   const [backport] = made.backports();
   await made.repo.commit({ branch: "v1", files: { version: "1.0.1" } });
-  const from = { ref: { from: backport.base }, sha: { from: backport.baseSha } };
-  const contents = await contentsBetween(
-    made.repo.objects,
-    made.repo.oidOf(base),
-    backport.headSha,
-  );
-  const extra = { changes: { base: from } };
-  backport.act("edited", "maintainer", { extra }, () =>
-    Object.assign(backport, { base, contents }),
-  );
+  await retarget(backport, base);
   const head = backport.headSha;
   await bot.settled();
   return { ...made, pull, backport, head };
