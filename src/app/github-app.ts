@@ -4,6 +4,7 @@ import { z } from "zod";
 import { loginOf } from "../backport/common/bot.js";
 import { cloudUrls } from "../config/github-urls.js";
 import { Api } from "../github/api.js";
+import { callsForWaiting } from "../github/errors.js";
 import { InstallationTokens } from "./installation-tokens.js";
 import { permissions } from "./permissions.js";
 
@@ -27,7 +28,8 @@ export class GitHubApp {
   #identity: Identity | undefined;
   #asking: Promise<Identity> | undefined;
   #anonymous: Promise<number | undefined> | undefined;
-  #authorised: Promise<number | undefined> | undefined;
+  #accountId: number | undefined;
+  #wasRefused = false;
 
   static async of(probot: Probot): Promise<GitHubApp> {
     const octokit = await probot.auth();
@@ -78,15 +80,20 @@ export class GitHubApp {
    */
   async accountId(api?: Api): Promise<number | undefined> {
     const { slug } = await this.identify();
-    const ask = (asker: Api): Promise<number | undefined> =>
-      asker
-        .withoutRetries()
-        .read("GET /users/{username}", { username: loginOf({ slug }) }, account)
-        .catch(() => undefined);
-    this.#anonymous ??= ask(new Api({ request: this.request }));
-    const id = await this.#anonymous;
-    if (id === undefined && api) this.#authorised ??= ask(api);
-    return id ?? this.#authorised;
+    const ask = async (asker: Api): Promise<number | undefined> => {
+      const username = loginOf({ slug });
+      return asker.withoutRetries().read("GET /users/{username}", { username }, account);
+    };
+    this.#anonymous ??= ask(new Api({ request: this.request })).catch(() => undefined);
+    this.#accountId ??= await this.#anonymous;
+    if (this.#accountId === undefined && api && !this.#wasRefused) {
+      this.#accountId = await ask(api).catch((error: unknown) => {
+        if (callsForWaiting(error)) throw error;
+        this.#wasRefused = true;
+        return undefined;
+      });
+    }
+    return this.#accountId;
   }
 
   async token(installation: number): Promise<string> {

@@ -41,6 +41,7 @@ it("fails for what is required, and warns of what is optional", async () => {
     like(
       /^fail permissions: .*"contents: write"/,
       /^warn permissions: .*no check runs.*"checks: write"/,
+      /^warn permissions: .*merge queue.*"merge_queues: read"/,
       /^fail events: Subscribe to issue_comment /,
       /^warn installations: .*not approved workflows/,
       /^warn deliveries: There are none yet/,
@@ -49,7 +50,9 @@ it("fails for what is required, and warns of what is optional", async () => {
 });
 
 it("tells an App without the push event what to add", async () => {
-  const { env } = await sandboxForTest({ app: { events: ["issue_comment", "pull_request"] } });
+  const { env } = await sandboxForTest({
+    app: { events: ["issue_comment", "merge_group", "pull_request"] },
+  });
   expect(await problems(env)).toEqual(
     like(/^warn events: A direct push.* Subscribe to push under/, /^warn deliveries/),
   );

@@ -53,12 +53,18 @@ it("offers a private App with the least permissions, on loopback", async () => {
     action: `http://127.0.0.1:1/organizations/acme/settings/apps/new?state=${state}`,
     manifest: { public: false, url: "https://bot.test", redirect_url: `${origin}/registered` },
   });
-  expect(formIn(html).manifest.default_events).toEqual(["issue_comment", "pull_request", "push"]);
+  expect(formIn(html).manifest.default_events).toEqual([
+    "issue_comment",
+    "pull_request",
+    "push",
+    "merge_group",
+  ]);
   expect(formIn(html).manifest.default_permissions).toEqual({
     checks: "write",
     contents: "write",
     issues: "write",
     members: "read",
+    merge_queues: "read",
     metadata: "read",
     pull_requests: "write",
     workflows: "write",

@@ -92,7 +92,7 @@ it("never passes when a read failed or a list was cut", async () => {
   const failed = { code: 1, warnings: [expect.stringContaining("A read failed")] };
   sandbox.faults.once("Objects", { status: 403 });
   expect(await check()).toMatchObject(failed);
-  sandbox.faults.failField("PullRequest.files", { times: 1 });
+  sandbox.faults.failField("PullRequest.files", { times: 3 });
   expect(await check()).toMatchObject(failed);
   sandbox.faults.failField("PullRequest.title", { times: 1, type: "NOT_FOUND" });
   expect(await check()).toMatchObject({ ...failed, rows: [] });

@@ -211,7 +211,7 @@ describe("commits", () => {
   test("signoff is the bot's own", async () => {
     const { log } = await backportWith("signoff: true");
     expect((await log("%(trailers:key=Signed-off-by)")).trim()).toBe(
-      `Signed-off-by: ${BOT} <${BOT}@users.noreply.github.com>`,
+      `Signed-off-by: ${BOT} <${(await log("%ce")).trim()}>`,
     );
   });
 
