@@ -146,7 +146,7 @@ export const configSchema = z.strictObject({
   auto_merge: setting(
     value.choice(false, "merge", "squash", "rebase"),
     false,
-    "Turn on GitHub's auto-merge with this method, for clean backports only.",
+    "Turn on GitHub's auto-merge with this method, for the backports that the bot vouches for.",
   ),
   review_paths: setting(
     value.globs,
@@ -180,7 +180,7 @@ export const configSchema = z.strictObject({
   ),
   clean_label: value.label
     .optional()
-    .describe("A label that is on a backport exactly while it equals what git would have picked."),
+    .describe("A label that is on a backport exactly while the bot vouches for it."),
   dashboard: setting(
     value.flag,
     false,
