@@ -1,0 +1,70 @@
+import { saysMended } from "./follow-ups/phrases.js";
+import type { Reference, RepositoryName } from "./follow-ups/references.js";
+import { BULLET, sentencesOf, type Token } from "./follow-ups/sentences.js";
+
+/** Of commits, and of pull requests. Each may cost a request, and anyone can write a description. */
+export const MAX_MENDED = 10;
+
+/** Only so many words around a reference are read, which keeps the time linear. */
+const WINDOW = 16;
+const JOINS = new Set([",", "&", "(", ")", BULLET, "and", "or", "also", "commit", "pr", "in"]);
+
+/**
+ * The earlier changes that a commit message, title or description says that it mends or follows up.
+ *
+ * @example
+ * mendedIn("Fixes #7, a regression from #1", repository); // { commits: [], pulls: [1] }
+ */
+export function mendedIn(
+  text: string,
+  repository: RepositoryName,
+): { commits: string[]; pulls: number[] } {
+  const mended = sentencesOf(text, repository).flatMap(mendedInSentence);
+  const commits: string[] = [];
+  const pulls = new Set<number>();
+  for (const reference of mended) {
+    if ("number" in reference && pulls.size < MAX_MENDED) pulls.add(reference.number);
+    if (reference.kind !== "commit" || commits.length === MAX_MENDED) continue;
+    const { id } = reference;
+    if (!commits.some((known) => known.startsWith(id) || id.startsWith(known))) commits.push(id);
+  }
+  return { commits, pulls: [...pulls] };
+}
+
+function mendedInSentence(tokens: Token[]): Reference[] {
+  const words = (from: number, to: number): string =>
+    tokens
+      .slice(Math.max(from, 0), to)
+      .map((token) => (typeof token === "string" ? token : "@"))
+      .join(" ");
+  return listsIn(tokens).flatMap(({ start, end, references }) => {
+    const around = { before: words(start - WINDOW, start), after: words(end, end + WINDOW) };
+    const isBareNumber = references[0]?.kind === "number";
+    return saysMended({ ...around, isBareNumber }) ? references : [];
+  });
+}
+
+interface List {
+  start: number;
+  end: number;
+  references: Reference[];
+}
+
+/** In "follow-up for #1, #2 and #3", the same words speak of all three. */
+function listsIn(tokens: Token[]): List[] {
+  const lists: List[] = [];
+  let open: List | undefined;
+  for (const [index, token] of tokens.entries()) {
+    if (typeof token === "string") {
+      if (!JOINS.has(token)) open = undefined;
+      continue;
+    }
+    if (!open) {
+      open = { start: index, end: index, references: [] };
+      lists.push(open);
+    }
+    open.references.push(token);
+    open.end = index + 1;
+  }
+  return lists;
+}

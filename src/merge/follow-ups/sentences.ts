@@ -1,0 +1,43 @@
+import { proseOf } from "./prose.js";
+import { type Reference, type RepositoryName, referenceOf } from "./references.js";
+
+/** A word, a punctuation mark, or a reference to a change. */
+export type Token = string | Reference;
+
+/** Stands for the start of a list's item. */
+export const BULLET = "•";
+
+const TOKEN =
+  /https?:\/\/[^\s<>()[\]"'`*,;]*[^\s<>()[\]"'`*,;.:!?]|[\p{L}\d#]+(?:[-_./@#'’][\p{L}\d]+)*|[.!?;](?![\p{L}\d])|[,:()&]/gu;
+const ENDS_SENTENCE = /^[.!?;]$/;
+const ITEM = /^(?:[-*+]|\d{1,2}[.)])\s/;
+const TRAILER = /^[a-z][a-z-]{0,30}:\s/;
+const OWN_NUMBER = /\(#\d+\)$/;
+const UNTICKED = /^[-*+]\s+\[ \]/;
+/** The kernel's `SHA ("subject")`, and git's `SHA (subject, date)`. The subject is another's words. */
+const QUOTED_SUBJECT =
+  /(?<=\b[0-9a-f]{7,40}`?\s{0,3})\((?:["“'][^]{0,200}?["”'](?:,\s[\d-]{10})?|[^]{0,200}?,\s[\d-]{10})\)/g;
+
+export function sentencesOf(text: string, repository: RepositoryName): Token[][] {
+  const [title = "", ...others] = proseOf(text);
+  const lines = [title.replace(OWN_NUMBER, "."), ...others]
+    .join("\n")
+    .replace(QUOTED_SUBJECT, "")
+    .split("\n");
+  const sentences: Token[][] = [[]];
+  let last: Token | undefined;
+  for (const line of lines) {
+    if (UNTICKED.test(line)) continue;
+    const isItem = ITEM.test(line);
+    // After a colon, or between references, a list goes on.
+    const goesOn = last === ":" || (isItem && typeof last === "object");
+    if (TRAILER.test(line) || ((line === "" || isItem) && !goesOn)) sentences.push([]);
+    if (isItem) sentences.at(-1)?.push(BULLET);
+    for (const word of line.replace(ITEM, "").match(TOKEN) ?? []) {
+      last = referenceOf(word, repository) ?? word.replace("’", "'");
+      if (ENDS_SENTENCE.test(word)) sentences.push([]);
+      else sentences.at(-1)?.push(last);
+    }
+  }
+  return sentences;
+}
