@@ -16,7 +16,7 @@ const OWN_NUMBER = /\(#\d+\)$/;
 const UNTICKED = /^[-*+]\s+\[ \]/;
 /** The kernel's `SHA ("subject")`, and git's `SHA (subject, date)`. The subject is another's words. */
 const QUOTED_SUBJECT =
-  /(?<=\b[0-9a-f]{7,40}`?\s{0,3})\((?:["“'][^]{0,200}?["”'](?:,\s[\d-]{10})?|[^]{0,200}?,\s[\d-]{10})\)/g;
+  /(?<=\b[0-9a-f]{7,40}`?\s{0,3})\((?:["“'].{0,200}?["”'](?:,\s[\d-]{10})?|.{0,200}?,\s[\d-]{10})\)/gs;
 
 export function sentencesOf(text: string, repository: RepositoryName): Token[][] {
   const [title = "", ...others] = proseOf(text);
