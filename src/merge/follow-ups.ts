@@ -6,8 +6,8 @@ import { BULLET, sentencesOf, type Token } from "./follow-ups/sentences.js";
 export const MAX_MENDED = 10;
 
 /** Only so many words around a reference are read, which keeps the time linear. */
-const WINDOW = 16;
-const JOINS = new Set([",", "&", "(", ")", BULLET, "and", "or", "also", "commit", "pr", "in"]);
+const WINDOW = 24;
+const JOINS = new Set([",", "&", "(", ")", BULLET, "and", "or", "commit", "pr"]);
 
 /**
  * The earlier changes that a commit message, title or description says that it mends or follows up.
@@ -35,12 +35,13 @@ function mendedInSentence(tokens: Token[]): Reference[] {
   const words = (from: number, to: number): string =>
     tokens
       .slice(Math.max(from, 0), to)
-      .map((token) => (typeof token === "string" ? token : "@"))
-      .join(" ");
+      .map((token) => (typeof token === "string" ? ` ${token}` : " @"))
+      .join("");
   return listsIn(tokens).flatMap(({ start, end, references }) => {
     const around = { before: words(start - WINDOW, start), after: words(end, end + WINDOW) };
-    const isBareNumber = references[0]?.kind === "number";
-    return saysMended({ ...around, isBareNumber }) ? references : [];
+    if (!saysMended({ ...around, isBareNumber: false })) return [];
+    const takesNumbers = saysMended({ ...around, isBareNumber: true });
+    return references.filter(({ kind }) => takesNumbers || kind !== "number");
   });
 }
 

@@ -10,7 +10,9 @@ export function proseOf(text: string): string[] {
 
 /** The address decides, since a link that reads `#1` may lead to another repository. */
 function openLink(_link: string, label: string, address: string): string {
-  return `${label.replace(REPEATS_ADDRESS, "")} ${address} `;
+  const words = label.replace(REPEATS_ADDRESS, "");
+  // A label with no reference, such as "the rewrite", is only a name for the address.
+  return `${words === label ? "" : words} ${address} `;
 }
 
 /** Comments and fences are read in one pass, since either hides the other's opening. */

@@ -11,7 +11,8 @@ export type Reference =
   /** An issue, or anything in another repository. It does not count, but a list goes on past it. */
   | { kind: "other" };
 
-const ID = /^[0-9a-f]{7,40}$/;
+/** A few English words are spelled in hex digits. */
+const ID = /^(?!(?:defaced|effaced|acceded)$)[0-9a-f]{7,40}$/;
 const NUMBER = /^(?:gh-|(?:gh|pr)?#)([1-9]\d{0,8})$/;
 const QUALIFIED = /^([\w./-]+)(?:#([1-9]\d{0,8})|@([0-9a-f]{7,40}))$/;
 const PAGE = /^(?:pull\/([1-9]\d{0,8})|commits?\/([0-9a-f]{7,40}))(?![\w-])/;

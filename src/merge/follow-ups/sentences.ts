@@ -8,21 +8,23 @@ export type Token = string | Reference;
 export const BULLET = "•";
 
 const TOKEN =
-  /https?:\/\/[^\s<>()[\]"'`*,;]*[^\s<>()[\]"'`*,;.:!?]|[\p{L}\d#]+(?:[-_./@#'’][\p{L}\d]+)*|[.!?;](?![\p{L}\d])|[,:()&]/gu;
+  /https?:\/\/[^\s<>()[\]"'`*,;]{0,300}[\w/]|[\p{L}\d#]+(?:[-_./@#'’][\p{L}\d]+)*|[.!?;](?![\p{L}\d])|[,:()&]/gu;
 const ENDS_SENTENCE = /^[.!?;]$/;
 const ITEM = /^(?:[-*+]|\d{1,2}[.)])\s/;
 const TRAILER = /^[a-z][a-z-]{0,30}:\s/;
 const OWN_NUMBER = /\(#\d+\)$/;
 const UNTICKED = /^[-*+]\s+\[ \]/;
-/** The kernel's `SHA ("subject")`, and git's `SHA (subject, date)`. The subject is another's words. */
+/** As in the kernel's `SHA ("subject")`. The subject is the words of another commit. */
 const QUOTED_SUBJECT =
-  /(?<=\b[0-9a-f]{7,40}`?\s{0,3})\((?:["“'].{0,200}?["”'](?:,\s[\d-]{10})?|.{0,200}?,\s[\d-]{10})\)/gs;
+  /(?<=\b[0-9a-f]{7,40})`?,?\s{0,9}(?:\(["“'].{0,200}?["”'](?:, [\d-]{10})?\)|\([\w/.-]{1,40}: (?:[^()]|\(\)){0,200}\)|"[^"]{0,200}")/gs;
+const SPELLED_NUMBER = /\b(pr|pull request) (?=\d+\b(?!\.\d))/g;
 
 export function sentencesOf(text: string, repository: RepositoryName): Token[][] {
   const [title = "", ...others] = proseOf(text);
   const lines = [title.replace(OWN_NUMBER, "."), ...others]
     .join("\n")
-    .replace(QUOTED_SUBJECT, "")
+    .replace(QUOTED_SUBJECT, " ")
+    .replace(SPELLED_NUMBER, "$1 #")
     .split("\n");
   const sentences: Token[][] = [[]];
   let last: Token | undefined;
