@@ -1,4 +1,4 @@
-import { saysMended } from "./follow-ups/phrases.js";
+import { announcesFix, saysMended } from "./follow-ups/phrases.js";
 import type { Reference, RepositoryName } from "./follow-ups/references.js";
 import { BULLET, sentencesOf, type Token } from "./follow-ups/sentences.js";
 
@@ -19,7 +19,9 @@ export function mendedIn(
   text: string,
   repository: RepositoryName,
 ): { commits: string[]; pulls: number[] } {
-  const mended = sentencesOf(text, repository).flatMap(mendedInSentence);
+  const sentences = sentencesOf(text, repository);
+  const isFix = announcesFix(wordsOf(sentences.find((tokens) => tokens.length > 0) ?? []));
+  const mended = sentences.flatMap((tokens) => mendedInSentence(tokens, isFix));
   const commits: string[] = [];
   const pulls = new Set<number>();
   for (const reference of mended) {
@@ -31,14 +33,17 @@ export function mendedIn(
   return { commits, pulls: [...pulls] };
 }
 
-function mendedInSentence(tokens: Token[]): Reference[] {
-  const words = (from: number, to: number): string =>
-    tokens
-      .slice(Math.max(from, 0), to)
-      .map((token) => (typeof token === "string" ? ` ${token}` : " @"))
-      .join("");
+function wordsOf(tokens: Token[]): string {
+  return tokens.map((token) => (typeof token === "string" ? ` ${token}` : " @")).join("");
+}
+
+function mendedInSentence(tokens: Token[], isFix: boolean): Reference[] {
   return listsIn(tokens).flatMap(({ start, end, references }) => {
-    const around = { before: words(start - WINDOW, start), after: words(end, end + WINDOW) };
+    const around = {
+      before: wordsOf(tokens.slice(Math.max(start - WINDOW, 0), start)),
+      after: wordsOf(tokens.slice(end, end + WINDOW)),
+      isFix,
+    };
     if (!saysMended({ ...around, isBareNumber: false })) return [];
     const takesNumbers = saysMended({ ...around, isBareNumber: true });
     return references.filter(({ kind }) => takesNumbers || kind !== "number");

@@ -19,9 +19,9 @@ const OWN = "(?: (?:the|to|a|for|next|new|dev|development|patch|minor|package|pr
 const RELEASE = new RegExp(
   `^(?:${[
     `(?:(?:new|cut|tag|start|begin|releasing|release[ds]?|version|prep|prepar(?:e|ing))${OWN}(?: version)?:? )?${VERSION}(?: (?:release|development))?(?: \\(.*\\))?$`,
-    `${BUMP}(?:${OWN} version(?: number)?(?:$| (?:to|for|after|from|in) |:? ${VERSION}| ?\\()|${OWN} ${VERSION}$)`,
+    `${BUMP}(?:${OWN} version(?: number)?(?:$|(?::| to| for| after| from)?${OWN} (?:${VERSION}|release|development))|${OWN} ${VERSION}$)`,
     `${BUMP} \\S+ release version`,
-    `version bump|release\\+\\+|post[- ]release(?: version)? bump|back to development`,
+    `version bump(?:$|(?: to| for)? ${VERSION})|release\\+\\+|post[- ]release(?: version)? bump|back to development`,
     `prepare${OWN} (?:release|development iteration)(?:$| ${VERSION})`,
   ].join("|")})`,
 );
@@ -50,25 +50,22 @@ export function isHousekeeping({ title, paths }: { title: string; paths: string[
   if (paths.length > 0 && others.length === 0) return true;
 
   const words = title.slice(0, MAX_TITLE).toLowerCase().replace(DECORATION, "").trim();
+  if (SECURITY.test(words)) return false;
   const says = (pattern: RegExp): boolean =>
     pattern.test(words) || pattern.test(words.replace(AREA, ""));
   const isOnlyVersions = paths.length > 0 && others.every((path) => VERSION_FILE.test(path));
   if (isOnlyVersions && NAMES_A_VERSION.test(words) && !/\bfix/.test(words)) return true;
-  if (SECURITY.test(words)) return false;
-  if (says(NOTES)) return others.every((path) => isAncillary(path) || holdsVersion(path));
+  if (says(NOTES)) return others.every(mayGoWithNotes);
   // In "runc: update to 1.2.3", the area names a dependency.
-  return RELEASE.test(words) || (says(RELEASE) && (OWN_AREA.test(words) || isRelease(paths)));
-}
-
-/** Release notes beside a new version. */
-function isRelease(paths: string[]): boolean {
-  return paths.some(isNotes) && paths.every((path) => isNotes(path) || holdsVersion(path));
+  return RELEASE.test(words) || (OWN_AREA.test(words) && says(RELEASE));
 }
 
 function isNotes(path: string): boolean {
+  // XML in a folder `changelog` is a database's migration.
+  if (path.endsWith(".xml")) return false;
   return isChangelog(path) || isChangeNote(path) || RELEASE_NOTES.test(path);
 }
 
-function holdsVersion(path: string): boolean {
-  return VERSION_FILE.test(path) || MANIFEST.test(path);
+function mayGoWithNotes(path: string): boolean {
+  return isAncillary(path) || VERSION_FILE.test(path) || MANIFEST.test(path) || path === ".mailmap";
 }

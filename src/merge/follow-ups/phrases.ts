@@ -6,6 +6,8 @@ export interface Context {
   after: string;
   /** `#7` could be an issue. */
   isBareNumber: boolean;
+  /** Whether the first sentence of the text announces a fix. */
+  isFix: boolean;
 }
 
 const oneOf = (words: string): string => `(?:${words.trim().split(/\s+/).join("|")})`;
@@ -19,7 +21,8 @@ const upTo = (count: number): string => `(?: (?!${TURN} )[^ ,:@•]+){0,${count}
 const FIX = oneOf("fix(?:es|ed|ing)? bugfix hotfix");
 const FOLLOW_UP = oneOf(String.raw`
   follow(?:s|ing)?[-_\s]?ups? follow[-\s]on fix(?:es)?[-\s]?ups? amend(?:s|ing|ment)? addendum
-  corrects correction repairs mends unbreaks? complements? supplements? continuation`);
+  corrects correction repairs mends unbreaks? complements? supplements? continuation
+  adjustments? revision revised\sversion`);
 const FAULT = oneOf(String.raw`
   regressions? bugs? breakages? fall-?outs? oversights? mistakes? typos? errors? issues? problems?
   crash(?:es)? leaks? failures? races? left-?overs? omissions? flaws? defects? warnings? hangs?
@@ -47,6 +50,7 @@ const BEFORE = [
   `${FOLLOW_UP}(?:${upTo(2)} (?:for|to|of|on|from|after)(?:${upTo(3)} (?:prs?|pull request|commits?)|${THING}))?`,
   `${FIX}${upTo(6)} (?:from|after|since|following|(?:added|made|left) (?:in|by))`,
   String.raw`${FAULT}(?: (?!fixed)\w+ed)? (?:from|since|after|due to)${THING}`,
+  `${FIX}${upTo(3)} ${FAULT} with`,
   `${SLIP} (?:in|of|by|with|(?:was )?added (?:in|by))`,
   `${FAULT}${upTo(3)} (?:exposed|surfaced|uncovered|triggered|created|started|appeared) ${PLACE}`,
   // A feature is introduced too, so the sentence must speak of a fault, or of "this".
@@ -80,6 +84,14 @@ const AFTER = starting(
 const SINCE = ending("since|after");
 const SYMPTOM = starting(`${ANY} (?:${FAILS}|${BROKE}|${BY_MISTAKE}|${FAULTY})`);
 
+/** A fix that opens a sentence with what an earlier change did is telling where the fault came from. */
+const SETS_THE_TIME = /^ (?:since|after|before|following)$/;
+const OPENS = /^(?: (?:however|unfortunately|but|previously|recently|as|back|,))*(?: in)?$/;
+const DID = starting(
+  String.raw`(?: (?:,|i|we|has|have|also|\w+ly))* (?!fixed|reported|discussed|described|suggested|explained|mentioned)(?:\w+ed|made)`,
+);
+const ANNOUNCES_FIX = new RegExp(String.raw`\b(?:${FIX}|restore|regression|unbreak)\b`);
+
 /** Words that only say what kind of thing the reference is. */
 const NAMING =
   /(?: (?:the|this|my|our|a|recent|previous|earlier|parent|commits?|prs?|pull|requests?|changes?|patch|sha|[:(•]))+$/;
@@ -97,7 +109,11 @@ const OTHER_RELATION = ending(
   ].join("|"),
 );
 
-export function saysMended({ before, after, isBareNumber }: Context): boolean {
+export function announcesFix(title: string): boolean {
+  return ANNOUNCES_FIX.test(title);
+}
+
+export function saysMended({ before, after, isBareNumber, isFix }: Context): boolean {
   const naming = NAMING.exec(before)?.[0] ?? "";
   const lead = before.slice(0, before.length - naming.length);
   if (OTHER_RELATION.test(lead)) return false;
@@ -107,5 +123,6 @@ export function saysMended({ before, after, isBareNumber }: Context): boolean {
   const starts = phrases.flatMap((phrase) => phrase.exec(lead)?.index ?? []);
   if (starts.length > 0) return !starts.some((start) => DENIAL.test(lead.slice(0, start)));
   if (DENIAL.test(lead) || (!isChange && BEFORE_AN_ISSUE.test(lead))) return false;
+  if (isFix && (SETS_THE_TIME.test(lead) || (OPENS.test(lead) && DID.test(after)))) return true;
   return AFTER.test(after) || (SINCE.test(lead) && SYMPTOM.test(after));
 }
