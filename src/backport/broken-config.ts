@@ -1,7 +1,13 @@
-import { extendedBy, looksLikeARequest, mayDefineAny } from "../config/broken-file.js";
+import {
+  extendedBy,
+  looksLikeARequest,
+  mayDefineAny,
+  mayRequireDecision,
+} from "../config/broken-file.js";
 import { type ConfigProblem, loadConfig } from "../config/load.js";
 import type { ReadFile } from "../github/config-files.js";
 import { brokenConfigResult } from "../report/checks.js";
+import { showDecision } from "./checks/decision.js";
 import { showPreview } from "./checks/preview.js";
 import { personAmong } from "./comment/notices.js";
 import { answerTriggers } from "./comment/replies.js";
@@ -36,6 +42,10 @@ export async function reportBrokenConfig(pass: Pass, problems: ConfigProblem[]):
     await watchConfig(pass, true);
     await pass.enqueue(backport.number, wakeBy(pull));
   }
+
+  // A required check that never came would also block the pull request that mends the file.
+  if (pull.state === "open" && (await readFiles(pass)).some(mayRequireDecision))
+    await showDecision(pass, brokenConfigResult(problems));
 
   const isAsking =
     status.rows.length + commands.allowed.length > 0 ||

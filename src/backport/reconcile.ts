@@ -2,7 +2,9 @@ import { SlowPatternError } from "../config/labels.js";
 import { TransientError } from "../github/errors.js";
 import { noteForDashboard } from "../state/dashboard-news.js";
 import type { Row } from "../state/status.js";
+import { reconcileAdvice } from "./advice.js";
 import { reportBrokenConfig } from "./broken-config.js";
+import { checkDecision } from "./checks/decision.js";
 import { checkConflicts } from "./checks/draft.js";
 import { recordHead } from "./checks/heads.js";
 import { preview } from "./checks/preview.js";
@@ -18,7 +20,7 @@ import { ownOpenBackports } from "./evidence/claims.js";
 import { readWanted } from "./requests/read.js";
 import { reconcileTargets } from "./targets.js";
 
-type Answer = Reading & { news: string[]; rows?: Row[] };
+type Answer = Reading & { news: string[]; isInDoubt?: boolean };
 
 /**
  * Compares what is wanted of a pull request with what exists on GitHub, and does what is missing.
@@ -52,7 +54,7 @@ export async function runPass(opened: Pass): Promise<string[]> {
   }
   awaitApi(pass, opened.pull, { ...answer, configTips: pass.configTips });
   const [failed] = pass.failedReads;
-  if (failed && !pass.lastTry && (isInDoubt || answer.rows?.some(isUnknown)))
+  if (failed && !pass.lastTry && (isInDoubt || answer.isInDoubt))
     throw new TransientError(failed.message);
   return answer.news;
 }
@@ -67,6 +69,7 @@ async function answerRequests(pass: Pass): Promise<Answer> {
   const before = readStatus(bot, pull.comments);
   const wanted = await readWanted(pass, before.status);
   await answerTriggers(pass, wanted, wanted.requests.length > 0);
+  await checkDecision(pass, wanted);
   await preview(pass, wanted);
   if (!pull.landing) return { news: [] };
 
@@ -79,15 +82,23 @@ async function answerRequests(pass: Pass): Promise<Answer> {
   const isAsked = requests.some(({ obstacle }) => obstacle?.kind !== "predates-app");
   // The comment may have been deleted, so its rows are not the only sign of earlier work.
   const hasBegun =
-    before.status.rows.length + ownOpenBackports(bot, pull).length + answered.size > 0;
+    [
+      before.status.rows,
+      before.status.advice ?? [],
+      ownOpenBackports(bot, pull),
+      [...answered],
+    ].flat().length > 0;
   const report =
     isAsked || hasBegun
       ? await reconcileTargets(pass, pull.landing, wanted, before.status)
       : { rows: [], excerpts: [], failures: [] };
-  const news = await publishReport(pass, report, wanted, before);
+  const failedBefore = pass.failedReads.length;
+  const advice = await reconcileAdvice(pass, wanted, report.rows, before.status);
+  const news = await publishReport(pass, { ...report, advice }, wanted, before);
   return {
     ...report,
     missing,
+    isInDoubt: pass.failedReads.length > failedBefore || report.rows.some(isUnknown),
     news: news.map(({ outcome }) => (outcome.kind === "backport" ? outcome.state : outcome.kind)),
   };
 }

@@ -4,7 +4,7 @@ import type { Landing } from "../github/landing.js";
 import { ObjectReader } from "../github/object-reader.js";
 import { withStore } from "../merge/store.js";
 import { type Outcome, openBackportIn, refusal } from "../state/outcome.js";
-import type { Excerpt, Row, Status } from "../state/status.js";
+import { type Excerpt, progressOf, type Row, type Status } from "../state/status.js";
 import { act } from "./act/act.js";
 import type { Published } from "./act/first-checks.js";
 import { vouch } from "./act/vouch.js";
@@ -14,8 +14,10 @@ import { pause } from "./common/auto-merge.js";
 import { allEnded, unlessRefused } from "./common/best-effort.js";
 import type { Pass } from "./common/pass.js";
 import type { Reading } from "./events/lag.js";
+import { wakeBy } from "./events/wake.js";
 import { EVERYTHING, watch, watchRow } from "./events/watches.js";
 import { ownOpenBackports } from "./evidence/claims.js";
+import { lackedOn } from "./evidence/follow-ups.js";
 import type { Origin } from "./evidence/origin.js";
 import { readPlan } from "./facts/plan.js";
 import { orUnknown } from "./facts/review.js";
@@ -141,11 +143,34 @@ async function reconcileTarget(
   const outcome = open ? await vouch(target, open, result.outcome) : result.outcome;
 
   const drawnOn = [...new Set([...target.drawnOn, ...(result.drawnOn ?? [])])];
-  const row = outcome && rowOf(facts, { target: name, outcome, drawnOn }, closed);
+  const plain = outcome && rowOf(facts, { target: name, outcome, drawnOn }, closed);
+  const row = plain && (await withFollowUps(target, plain, open?.facts?.included));
   if (excerpt) excerpts.push({ target: name, files: excerpt });
   const paths = facts.presence.kind === "absent" ? [] : facts.presence.paths;
   await watchRow(pass, name, row, { paths, tip: source.inspection.tips.get(name)?.id });
   return row;
+}
+
+/** A row on its way names the follow-ups that it lacks. Once the branch has the change, each of them gets advice. */
+async function withFollowUps(
+  { pass, inspection, facts }: Target,
+  row: Row,
+  included: number[] = [],
+): Promise<Row> {
+  const { reported, request } = facts;
+  if (progressOf(row) === "done" && !(reported && progressOf(reported) === "done")) {
+    for (const { name } of await inspection.followUps())
+      if (typeof name === "number") await pass.enqueue(name, wakeBy(pass.pull));
+  }
+  const isOpen = openBackportIn(row.outcome) !== undefined;
+  if (!isOpen && row.outcome.kind !== "conflict") return row;
+  const origins = isOpen ? await orUnknown(pass, inspection.origins()) : undefined;
+  const found =
+    origins?.flatMap(({ followUps }) => followUps) ??
+    (await orUnknown(pass, inspection.followUps()));
+  const held = isOpen ? included : (request?.options.prerequisites ?? []);
+  const followUps = found ? lackedOn(row.target, held, found) : (reported?.followUps ?? []);
+  return { ...row, followUps: followUps.length > 0 ? followUps : undefined };
 }
 
 async function pick(target: Target, decision: PickDecision): Promise<Result> {

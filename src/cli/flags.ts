@@ -21,6 +21,7 @@ export interface PickFlags {
 
 export interface StatusFlags {
   check?: boolean;
+  strict?: boolean;
   branch?: string;
   app?: string;
   /** Infinity for all. */

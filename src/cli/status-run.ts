@@ -1,5 +1,6 @@
 import { clip, counted, listed, visible } from "../report/markdown.js";
 import { placesOf } from "../report/partial.js";
+import { describeAdvice } from "../report/unrequested.js";
 import { type Entry, STATES } from "../standalone/entry.js";
 import { type Overview, readOverview } from "../standalone/overview.js";
 import type { StatusFlags } from "./flags.js";
@@ -9,16 +10,30 @@ import { EXIT, withToken } from "./token-session.js";
 const DAY_MS = 24 * 60 * 60 * 1000;
 const MAX_TITLE = 72;
 const MAX_NAMED = 10;
+const HELD_BY_ADVICE =
+  "Not ready: with --strict, all advice must be followed, or dismissed with /backport cancel BRANCH.";
 
-export function runStatus(repository: NamedRepository, flags: StatusFlags): Promise<void> {
-  const { branch, app, check, days, json } = flags;
+export function runStatus(
+  repository: NamedRepository,
+  flags: StatusFlags,
+  adviceDays: number,
+): Promise<void> {
+  const { branch, app, check, strict, days, json } = flags;
   return withToken({ json, hosts: [repository.host] }, async (connection, terminal) => {
     const since = Date.now() - days * DAY_MS;
-    const overview = await readOverview(connection, { repository, branch, app, since });
-    const { backports, scanned, warnings } = overview;
+    const adviceSince = Date.now() - adviceDays * DAY_MS;
+    const overview = await readOverview(connection, {
+      repository,
+      branch,
+      app,
+      since,
+      adviceSince,
+    });
+    const { backports, advice, scanned, warnings } = overview;
     const isAll = !Number.isFinite(days);
     const isReady = overview.isComplete && !backports.some(({ isLacking }) => isLacking);
-    const exit = check && !isReady ? EXIT.notDone : EXIT.done;
+    const isHeldByAdvice = strict === true && (advice.length > 0 || !overview.isAdviceComplete);
+    const exit = check && (!isReady || isHeldByAdvice) ? EXIT.notDone : EXIT.done;
     if (json) {
       terminal.json({ since: isAll ? null : new Date(since).toISOString(), ...overview });
       return exit;
@@ -28,11 +43,14 @@ export function runStatus(repository: NamedRepository, flags: StatusFlags): Prom
       ...(backports.length > 0
         ? [...table(backports), "", ...backports.flatMap(notesOn), totals(backports)]
         : ["No backport is requested."]),
+      ...advice.map(({ pull, command, ...one }) =>
+        visible(`Advice on #${pull}: ${describeAdvice(one, String)} Comment there: ${command}`),
+      ),
       isAll
         ? `${read}: all that there are.`
         : `${read} updated in the last ${counted(days, "day")}. For older ones, use --days.`,
       ...warnings.map((warning) => `Warning: ${visible(warning)}`),
-      ...(check ? [readinessOf(overview)] : []),
+      ...(check ? [isReady && isHeldByAdvice ? HELD_BY_ADVICE : readinessOf(overview)] : []),
     ];
     for (const line of lines) terminal.print(line);
     return exit;

@@ -1,4 +1,4 @@
-import { Command, InvalidArgumentError } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import type { StatusFlags } from "./flags.js";
 import { type NamedRepository, parseRepository, TOKEN_HELP } from "./repository-name.js";
 
@@ -18,6 +18,11 @@ export function statusCommand(): Command {
       DEFAULT_DAYS,
     )
     .option("--check", "exit with 1 while a change is lacking; reads all days unless given --days")
+    .addOption(
+      new Option("--strict", "as --check, and also exit with 1 while there is advice").implies({
+        check: true,
+      }),
+    )
     .option("--json", "print the list as JSON")
     .addHelpText(
       "after",
@@ -31,7 +36,8 @@ reached. With --check, 0 means that the list is complete and nothing is lacking.
       const { runStatus } = await import("./status-run.js");
       // A release must not pass because a request has grown old.
       const readsAll = flags.check && command.getOptionValueSource("days") === "default";
-      await runStatus(repository, readsAll ? { ...flags, days: Number.POSITIVE_INFINITY } : flags);
+      const days = readsAll ? Number.POSITIVE_INFINITY : flags.days;
+      await runStatus(repository, { ...flags, days }, flags.strict ? days : flags.days);
     });
 }
 

@@ -2,7 +2,12 @@ import { distance } from "fastest-levenshtein";
 
 export type BranchMatch =
   | { kind: "branch"; name: string }
-  | { kind: "no-branch"; isAmbiguous: boolean; candidates: string[] };
+  | {
+      kind: "no-branch";
+      isAmbiguous: boolean;
+      candidates: string[];
+      nearMiss?: string | undefined;
+    };
 
 const MAX_CANDIDATES = 8;
 const WORD = "(?:releases?|rel|stable|maint|maintenance|support|branch|lts)";
@@ -33,7 +38,19 @@ export function matchBranch(name: string, branches: string[]): BranchMatch {
     kind: "no-branch",
     isAmbiguous: only !== undefined,
     candidates: candidates.slice(0, MAX_CANDIDATES),
+    nearMiss: only ? undefined : nearMissOf(name, branches),
   };
+}
+
+/** The branch that a mistyped name must mean. Another version is never a slip, since it may be cut later. */
+function nearMissOf(name: string, branches: string[]): string | undefined {
+  const digitsOf = (text: string): string => text.match(/\d+/g)?.join() ?? "";
+  const most = Math.min(2, name.length / 4);
+  return branches.find(
+    (branch) =>
+      digitsOf(branch) === digitsOf(name) &&
+      distance(name.toLowerCase(), branch.toLowerCase()) <= most,
+  );
 }
 
 /** The same for a name and for every branch that it can mean. */

@@ -28,6 +28,10 @@ export function mayDefineAny(files: Buffer[], labels: string[]): boolean {
   return matches?.value ?? true;
 }
 
+export function mayRequireDecision(file: Buffer): boolean {
+  return /^require_decision:[ \t]*['"]?(?:true|yes|on)\b/im.test(decodeText(file));
+}
+
 /** Where a file that does not load says that it builds on another. */
 export function extendedBy(file: Buffer, owner: string): FileLocation[] {
   const typed = /^_extends:[ \t]*['"]?([^\s'"]+)/m.exec(decodeText(file))?.[1];

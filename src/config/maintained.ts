@@ -24,6 +24,13 @@ export function maintainedBranches(config: Config, branches: string[]): string[]
   return [...versioned.slice(0, newest), ...names.filter((name) => !/\d/.test(name))];
 }
 
+/** Those of the maintained branches that have a later version than this name. */
+export function newerThan(name: string, maintained: string[]): string[] {
+  return /\d/.test(name)
+    ? maintained.filter((one) => /\d/.test(one) && newestFirst(one, name) < 0)
+    : [];
+}
+
 function newestFirst(one: string, other: string): number {
   const [a, b] = [numbersIn(one), numbersIn(other)];
   for (let index = 0; index < Math.max(a.length, b.length); index++) {

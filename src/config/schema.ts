@@ -181,6 +181,16 @@ export const configSchema = z.strictObject({
   clean_label: value.label
     .optional()
     .describe("A label that is on a backport exactly while the bot vouches for it."),
+  advice: setting(
+    value.flag,
+    true,
+    "Say when a branch may need a change that nobody has asked for, such as the repair or the revert of a change that it has.",
+  ),
+  require_decision: setting(
+    value.flag,
+    false,
+    "Give each pull request into the default branch a check that fails until it asks for a backport or has one of `skip_labels`.",
+  ),
   dashboard: setting(
     value.flag,
     false,

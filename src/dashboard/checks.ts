@@ -18,7 +18,7 @@ export interface Checked {
 }
 
 /** A check costs a few requests, and nothing else is shown until the refresh has rested. */
-const CHECKS_A_REFRESH = 25;
+export const CHECKS_A_REFRESH = 25;
 
 /**
  * Checks requests against their branches as `status` does, since the bot can miss a push. A result

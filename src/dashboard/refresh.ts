@@ -10,6 +10,7 @@ import type { Repository } from "../github/repository.js";
 import { recordingFailedReads } from "../standalone/failed-reads.js";
 import { surveyRequests } from "../standalone/survey.js";
 import type { DashboardNews } from "../state/dashboard.js";
+import { checkAdvice } from "./advice.js";
 import { checkRequests } from "./checks.js";
 import { findDashboard, type IssueContext, readFacts, writeDashboard } from "./issue.js";
 import { renderBrokenConfig, renderDashboard, renderFailure, renderTurnedOff } from "./render.js";
@@ -101,24 +102,31 @@ async function readPage(
   const announced = news.filter(({ state }) => state === "merged");
   const alsoRead = [...lacking, ...announced.map(({ pull }) => pull)];
   const question = { app: bot.slug, since: now - DAYS * DAY_MS, alsoRead };
-  const { listing, pulls, requested } = await surveyRequests({ repo, config }, question, unknowns);
+  const survey = await surveyRequests({ repo, config }, question, unknowns);
+  const { listing, pulls, requested } = survey;
   const unseen = announced.filter((one) => !isShown(one, pulls));
   for (const { pull } of unseen)
     unknowns.add(`#${pull}: GitHub does not show its latest state yet.`);
 
   const checked = await checkRequests(listing, requested, news, records.dashboardChecks());
+  const { advice, isFinished } = await checkAdvice(
+    survey,
+    question.since,
+    records.dashboardAdvice(),
+  );
   const { branches } = listing;
   const maintained = maintainedBranches(config, branches);
   return {
     body: renderDashboard({
       ...checked,
+      advice,
       branches,
       maintained,
       unknowns: [...unknowns],
       now,
       days: DAYS,
     }),
-    isFinished: !checked.canGoOn && unseen.every(({ at }) => at + patienceMs < now),
+    isFinished: isFinished && !checked.canGoOn && unseen.every(({ at }) => at + patienceMs < now),
   };
 }
 

@@ -11,6 +11,7 @@ import {
   table,
 } from "../report/markdown.js";
 import { renderCell } from "../report/row.js";
+import { commandFor, describeAdvice } from "../report/unrequested.js";
 import type { Requested } from "../standalone/requested.js";
 import { DASHBOARD_MARKER, type DashboardFacts } from "../state/dashboard.js";
 import { writeMarker } from "../state/marker.js";
@@ -51,10 +52,8 @@ const DAY_MS = 86_400_000;
 
 export function renderDashboard(dashboard: Dashboard): string {
   const sections = sectionsOf(dashboard);
-  const pulls = sections.flatMap(({ lacking }) =>
-    Object.values(lacking)
-      .flat()
-      .map(({ pull }) => pull.number),
+  const pulls = sections.flatMap(({ lacking, advice }) =>
+    [...Object.values(lacking).flat(), ...advice].map(({ pull }) => pull.number),
   );
   const facts = { lacking: [...new Set(pulls)].sort((a, b) => a - b) };
   const room = MAX_TEXT_LENGTH - writeMarker(DASHBOARD_MARKER, facts).length;
@@ -94,24 +93,38 @@ function renderText(dashboard: Dashboard, sections: Section[], rows: number): st
   const hidden = sections.slice(MAX_SECTIONS);
   const hiddenLack = hidden.reduce((sum, { lackingCount }) => sum + lackingCount, 0);
   const strays = straysOf(dashboard);
+  const hasAdvice = dashboard.advice.length > 0;
+  const hasRows =
+    hasAdvice || strays.length > 0 || shown.some(({ lackingCount }) => lackingCount > 0);
   const summary = shown.map((section) => [
     code(section.branch),
     readinessOf(section, unknowns),
     ...GROUPS.map((group) => String(section.lacking[group].length || "")),
     String(section.arrived),
+    ...(hasAdvice ? [String(section.advice.length || "")] : []),
   ]);
   return paragraphs(
     renderUnknowns(unknowns),
     shown.length > 0
-      ? table(["Branch", "State", ...GROUPS.map((group) => HEADINGS[group]), "Arrived"], summary)
+      ? table(
+          [
+            "Branch",
+            "State",
+            ...GROUPS.map((group) => HEADINGS[group]),
+            "Arrived",
+            ...(hasAdvice ? ["Advice"] : []),
+          ],
+          summary,
+        )
       : "No backport to any branch was found.",
     hidden.length > 0 &&
       `No room for ${hidden.length} more, which lack ${counted(hiddenLack, "change")} in all.`,
-    `Give each command on the change's own pull request. Ages run from its merge to ${new Date(now).toISOString().slice(0, 10)}.`,
+    hasRows &&
+      `Write each command as a comment on the pull request in its row. Ages are as of ${new Date(now).toISOString().slice(0, 10)}.`,
     ...shown.map((section) => renderSection(dashboard, section, rows)),
     strays.length > 0 && "## No such branch",
     renderGroup("Requests to correct", strays, rows, (one) =>
-      cellsOf(one, now, `${code(one.target)}: `),
+      cellsOf(one, now, `${code(one.target)}: ${nextStep(one)}`),
     ),
     "---",
     `This covers the pull requests updated in the last ${days} days, and older ones that it has listed. The bot rewrites it after each burst of events. Close it to turn it off.`,
@@ -162,16 +175,23 @@ function renderSection({ unknowns, now }: Dashboard, section: Section, rows: num
     `## ${code(branch)}`,
     sentences.filter(Boolean).join(" "),
     ...GROUPS.map((group) =>
-      renderGroup(HEADINGS[group], lacking[group], rows, (one) => cellsOf(one, now)),
+      renderGroup(HEADINGS[group], lacking[group], rows, (one) => cellsOf(one, now, nextStep(one))),
+    ),
+    renderGroup("Advice, which holds nothing back", section.advice, rows, (one) =>
+      cellsOf(
+        one,
+        now,
+        `💡 ${describeAdvice(one)}<br>Comment ${code(commandFor([one]))} if it is needed.`,
+      ),
     ),
   );
 }
 
-function renderGroup(
+function renderGroup<T>(
   heading: string,
-  requests: Requested[],
+  requests: T[],
   rows: number,
-  toCells: (request: Requested) => string[],
+  toCells: (request: T) => string[],
 ): string | undefined {
   if (requests.length === 0) return undefined;
   const shown = requests.slice(0, rows).map(toCells);
@@ -184,12 +204,12 @@ function renderGroup(
   );
 }
 
-function cellsOf(request: Requested, now: number, prefix = ""): string[] {
-  const { number, title, mergedAt = now } = request.pull;
+function cellsOf({ pull }: Pick<Requested, "pull">, now: number, step: string): string[] {
+  const { number, title, mergedAt = now } = pull;
   // By the calendar, so that all ages change at once, and the text at most once a day for them.
   const days = Math.floor(now / DAY_MS) - Math.floor(mergedAt / DAY_MS);
   const age = days > 0 ? counted(days, "day").replace(" ", "\u00a0") : "today";
-  return [`#${number} ${plain(clip(title, MAX_TITLE))}`, age, prefix + nextStep(request)];
+  return [`#${number} ${plain(clip(title, MAX_TITLE))}`, age, step];
 }
 
 function nextStep({ target, outcome, row }: Requested): string {
@@ -197,6 +217,7 @@ function nextStep({ target, outcome, row }: Requested): string {
     return `💤 No backport is on its way. Comment ${command([target])} if it is still wanted.`;
   const isReady =
     outcome.kind === "backport" && progressOf({ outcome }) === "pending" && !outcome.isWithdrawn;
+  if (row?.followUps) return renderCell({ ...row, outcome });
   // The row's own words for this case name no step.
   if (isReady) return `${renderCell({ target, outcome })} Review and merge it.`;
   return renderCell({ target, outcome, others: row?.others });

@@ -1,3 +1,4 @@
+import type { AdviceEntry } from "../standalone/advice.js";
 import { type Entry, entryOf, mayMean } from "../standalone/entry.js";
 import type { Requested } from "../standalone/requested.js";
 import { causeOf } from "../state/outcome.js";
@@ -15,6 +16,7 @@ export interface Section {
   lacking: Record<Group, Requested[]>;
   lackingCount: number;
   arrived: number;
+  advice: AdviceEntry[];
   /** Those that hold nothing back, though a file lacks its part of them. */
   leftOut: Entry[];
   /** Requests on pull requests that are still open. */
@@ -26,6 +28,7 @@ export interface Section {
 
 export interface Findings {
   requests: Requested[];
+  advice: AdviceEntry[];
   /** A target for each request that is still to be checked. */
   unchecked: string[];
   /** All that exist. */
@@ -35,9 +38,10 @@ export interface Findings {
 }
 
 /** The newest version first. A branch that was deleted has none. */
-export function sectionsOf({ requests, unchecked, branches, maintained }: Findings): Section[] {
+export function sectionsOf(findings: Findings): Section[] {
+  const { requests, advice, unchecked, branches, maintained } = findings;
   const asked = requests.filter(({ pull, target }) => target !== pull.base);
-  const names = new Set([...maintained, ...asked.map(({ target }) => target)]);
+  const names = new Set([...maintained, ...[...asked, ...advice].map(({ target }) => target)]);
   return branches
     .filter((branch) => names.has(branch))
     .sort((a, b) => b.localeCompare(a, "en", { numeric: true }))
@@ -51,6 +55,7 @@ export function sectionsOf({ requests, unchecked, branches, maintained }: Findin
         branch,
         lacking: groups,
         lackingCount: lacking.length,
+        advice: advice.filter(({ target }) => target === branch),
         arrived: own.filter(({ outcome }) => outcome && progressOf({ outcome }) === "done").length,
         leftOut: entries.filter(({ leftOut, isLacking }) => leftOut && !isLacking),
         upcoming: own.filter(({ pull }) => !pull.isMerged).length,

@@ -13,12 +13,27 @@ import {
 } from "./commits.js";
 import { LOG_FIELDS, type LogEntry, logEntry } from "./log.js";
 import { type Repository, RepositoryQuery } from "./repository.js";
-import { allPages, count, nodes, PAGE_INFO, PATHS, type Page, page, paths, sha } from "./shapes.js";
+import {
+  ACTOR,
+  type Actor,
+  actor,
+  allPages,
+  count,
+  nodes,
+  PAGE_INFO,
+  PATHS,
+  type Page,
+  page,
+  paths,
+  sha,
+} from "./shapes.js";
 
 /** What GitHub says of how a pull request reached its base. It never says by which method. */
 export interface Landing {
   number: number;
   mergedAt: string;
+  /** Whoever has edited the description since. */
+  editedBy?: Actor | undefined;
   base: string;
   head: Sha;
   commitCount: number;
@@ -32,7 +47,7 @@ export interface Landing {
 
 export const LANDING_FRAGMENTS = `${COMMIT_FRAGMENT}
 fragment landing on PullRequest {
-  number mergedAt baseRefName headRefOid
+  number mergedAt baseRefName headRefOid lastEditedAt editor ${ACTOR}
   commitCount: commits(first: 1) { totalCount }
   first: commits(first: 1) { nodes { commit { parents(first: 1) { nodes { oid ${MERGED_PULLS} } } } } }
   own: commits(first: 100) { nodes { commit { ${LOG_FIELDS} } } }
@@ -54,6 +69,8 @@ export const landingFields = z.object({
   mergedAt: z.string().nullable(),
   baseRefName: z.string(),
   headRefOid: sha,
+  lastEditedAt: z.string().nullable(),
+  editor: actor,
   commitCount: count,
   first: nodes(z.object({ commit: z.object({ parents: nodes(parent) }) })),
   own: nodes(z.object({ commit: logEntry }).transform(({ commit }) => commit)),
@@ -73,6 +90,8 @@ export function toLanding(
   return {
     number: pull.number,
     mergedAt: pull.mergedAt,
+    editedBy:
+      Date.parse(pull.lastEditedAt ?? "") >= Date.parse(pull.mergedAt) ? pull.editor : undefined,
     base: pull.baseRefName,
     head: pull.headRefOid,
     commitCount: pull.commitCount,

@@ -31,6 +31,8 @@ export interface RecentPull {
   createdAt: number;
   updatedAt: number;
   mergedAt: number | undefined;
+  /** Of the commit that merged it. */
+  message: string;
   /** Up to MAX_LABELS. */
   labels: string[];
   comments: Pick<Comment, "id" | "body" | "author" | "writtenAt">[];
@@ -61,6 +63,7 @@ const pullFields = z.object({
   state: z.string(),
   mergedAt: z.string().nullable(),
   baseRefName: z.string(),
+  mergeCommit: z.object({ message: z.string() }).nullable(),
   body: z.string(),
   author: actor,
   milestone,
@@ -72,7 +75,7 @@ const pullFields = z.object({
 const pullPage = z.object({ pullRequests: page(pullFields) });
 
 const PULL_FIELDS = `number title url state mergedAt baseRefName createdAt updatedAt
-  body author ${ACTOR} ${MILESTONE}
+  body author ${ACTOR} ${MILESTONE} mergeCommit { message }
   labels(first: ${MAX_LABELS}) { nodes { name } }
   ${commentsAfter("null")}`;
 
@@ -97,7 +100,7 @@ export async function readRecentPulls(
   );
 
   const pulls: RecentPull[] = [];
-  for (const { state, mergedAt, baseRefName, labels, comments, ...rest } of [
+  for (const { state, mergedAt, baseRefName, mergeCommit, labels, comments, ...rest } of [
     ...distinct.values(),
     ...older.filter((pull) => pull !== undefined),
   ]) {
@@ -107,6 +110,7 @@ export async function readRecentPulls(
       isMerged: state === "MERGED",
       mergedAt: mergedAt ? Date.parse(mergedAt) : undefined,
       base: baseRefName,
+      message: mergeCommit?.message ?? "",
       labels: labels.map(({ name }) => name),
       comments: await allPages(comments, (cursor) => readComments(repo, rest.number, cursor)),
     });

@@ -11,6 +11,7 @@ export const CHECK_NAMES = {
   preview: "Backport preview",
   draft: "Backport conflicts",
   review: "Backport review",
+  decision: "Backport decision",
   locked: "Backport status",
 } as const;
 

@@ -1,11 +1,18 @@
 import { writeMarker } from "../state/marker.js";
-import { type Excerpt, STATUS_MARKER, type Status, type StatusComment } from "../state/status.js";
+import {
+  type Excerpt,
+  progressOf,
+  STATUS_MARKER,
+  type Status,
+  type StatusComment,
+} from "../state/status.js";
 import { renderOffers } from "./choices.js";
 import { renderConflicts, renderRefusalDetails } from "./details.js";
 import { DETAILS, trimFiles } from "./file-reports.js";
 import { advisesDrafts, headline } from "./headline.js";
 import { bullets, clip, code, counted, paragraphs, plain, table } from "./markdown.js";
 import { renderCell } from "./row.js";
+import { renderAdvice } from "./unrequested.js";
 
 /** GitHub's limit for a comment, a description or a check's summary, less a little. */
 export const MAX_TEXT_LENGTH = 65_000;
@@ -65,13 +72,21 @@ function renderSummary(status: Status): string {
     const isRepeat = outcome.kind === "conflict" && first !== undefined && first !== target;
     return [code(target), isRepeat ? `⚠️ Conflict, as on ${code(first)}.` : (full[index] ?? "")];
   });
+  // Where nothing else is to be done, the advice is the next step.
+  const advice = renderAdvice(status.advice ?? []);
+  const leadsWithAdvice =
+    advice &&
+    problems.length === 0 &&
+    !status.failure &&
+    rows.every((row) => progressOf(row) === "done" || row.outcome.kind === "cancelled");
   return paragraphs(
-    headline(status),
+    leadsWithAdvice ? advice : headline(status),
     revertedBy &&
       rows.length > 0 &&
       `⚠️ ${revertedOriginal ? `#${revertedOriginal}, which this backports,` : "This pull request"} was reverted on its base, by ${revertedBy}. A branch that has the change may need that revert too. The bot auto-merges no backport of it.`,
     renderProblems(problems),
     rows.length > 0 && table(["Target", "Backport"], cells),
+    !leadsWithAdvice && advice,
     unlisted > 0 && `No room to list ${counted(unlisted, "more target")}, also past the limit.`,
   );
 }

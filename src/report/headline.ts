@@ -35,7 +35,7 @@ export function headline({ rows, problems, failure, revertedBy }: Status): strin
     forWaiting(conflicts) ??
     forOpen(open, revertedBy !== undefined) ??
     forHeldBack(rows) ??
-    forSettled(rows)
+    forSettled(rows, revertedBy !== undefined)
   );
 }
 
@@ -146,13 +146,16 @@ function forHeldBack(rows: Row[]): string | undefined {
   return `**Comment ${command(lacking)} if this is still wanted.** It is not on ${names(lacking)}, and no backport is on its way.`;
 }
 
-function forSettled(rows: Row[]): string {
+function forSettled(rows: Row[], isReverted: boolean): string {
   if (rows.length === 0) return "**Nothing to do:** no backport is requested any more.";
   const needless = rows.flatMap(({ others = [] }) => others.filter((one) => one.isVouchedFor));
   const skipped = rowsOf(rows, "all-skipped").map(({ target }) => target);
   if (skipped.length > 0) {
     return `**Nothing was backported to ${names(skipped)}.** If the change is needed there, make it by hand.`;
   }
+  const done = rows.filter((row) => progressOf(row) === "done").map(({ target }) => target);
+  if (isReverted && done.length > 0)
+    return `**Decide whether ${names(done)} ${done.length > 1 ? "need" : "needs"} the revert too.**`;
   if (needless.length === 0) return "**Nothing is left to do.**";
   const isAccepted = rows.some(({ acceptance, others }) => acceptance && others);
   return `**Close ${pullLinks(needless.map(({ pull }) => pull))}.** ${isAccepted ? "The branch is accepted" : "The change has arrived"} without it.`;

@@ -10,6 +10,7 @@ export const REASONS: Record<ReviewReason, string> = {
   reverted: "the change was reverted where it came from",
   undone: "the branch that the change came from no longer has all of it",
   "unreviewed-source": "the change has reached no default, protected, maintained or release branch",
+  "follow-up": "a later change mends this one, and the backport lacks it",
   draft: "git's pick has conflicts",
   skipped: "a conflict was skipped",
   chosen: "the sides were chosen by hand",
@@ -23,6 +24,7 @@ export const REASONS: Record<ReviewReason, string> = {
 /** The comment shows these in any case, or a person has brought them about. */
 const EVIDENT: ReviewReason[] = [
   "reverted",
+  "follow-up",
   "skipped",
   "chosen",
   "differs",

@@ -7,6 +7,7 @@ const FORMS = table(
   ["Comment", "What the bot does"],
   [
     ["`/backport v0.6 v0.5`", "Backports to these branches, now or when this merges."],
+    ["`/backport v0.6+`", "Backports to that branch, and to each newer maintained one."],
     ["`/backport`", "Tries again where a backport did not open."],
     ["`/backport v0.6 --with #12 #15`", "Backports those merged pull requests with this one."],
     ["`/backport v0.6 --draft`", "Opens a draft in spite of conflicts, with proposals or markers."],

@@ -5,6 +5,7 @@ import { code, counted, listed, plain, pullLinks } from "./markdown.js";
 import { describePartial } from "./partial.js";
 import { describeReview } from "./reasons.js";
 import { explainRefusal } from "./refusals.js";
+import { describeFollowUps } from "./unrequested.js";
 import { describeWarning } from "./warnings.js";
 
 const FILES_IN_A_CELL = 3;
@@ -17,7 +18,7 @@ const UNSIGNED =
 
 /** A row in a few sentences, for the table. What the headline advises for all is not repeated. */
 export function renderCell(
-  row: Pick<Row, "target" | "outcome" | "others" | "leftOut">,
+  row: Pick<Row, "target" | "outcome" | "others" | "leftOut" | "followUps">,
   isDraftAdvised = false,
 ): string {
   const isDone = progressOf(row) === "done";
@@ -28,7 +29,12 @@ export function renderCell(
   const leftOut =
     row.leftOut &&
     `The branch lacks the change to ${listed(row.leftOut.map(code), FILES_IN_A_CELL)}.`;
-  return cellLines(describeOutcome(row, isDraftAdvised), leftOut, ...others);
+  return cellLines(
+    describeOutcome(row, isDraftAdvised),
+    leftOut,
+    describeFollowUps(row),
+    ...others,
+  );
 }
 
 function describeOutcome(
@@ -80,7 +86,7 @@ function describeOutcome(
     case "same-as-base":
       return "➖ Skipped: this is the pull request's own base branch.";
     case "no-branch":
-      return describeMissingBranch(outcome.isAmbiguous, outcome.candidates);
+      return describeMissingBranch(outcome, target);
     case "retrying":
       return "⏳ An attempt failed, and the bot is trying again.";
   }
@@ -133,7 +139,7 @@ function describeUnmet({ unmet }: BackportOutcome): string | undefined {
   if (unmet === "needless")
     return "A new pick changes nothing on this branch, so it can be closed.";
   if (unmet === "in-the-way")
-    return "It was made without `--with`. Close it, and give the command again.";
+    return "It was made without `--with`, and holds a person's commits. Close it, and give the command again.";
   if (unmet === "has-work")
     return "It holds a person's commits, so the choice of sides was not applied.";
   if (unmet === "conflicts")
@@ -166,7 +172,14 @@ function describeWait(cause: Cause): string | undefined {
   return `Waiting for ${pullLinks(awaited)} to merge; the bot then tries again.`;
 }
 
-function describeMissingBranch(isAmbiguous: boolean, candidates: string[]): string {
+function describeMissingBranch(
+  { isAmbiguous, candidates, nearMiss }: Extract<Outcome, { kind: "no-branch" }>,
+  target: string,
+): string {
+  if (target.endsWith("+"))
+    return "❓ A `+` also asks for the newer branches of `maintained_branches`, which is not set. Set it, or name each branch.";
+  if (nearMiss)
+    return `❓ No such branch. Did you mean ${code(nearMiss)}? Correct the label or the command.`;
   const names = listed(candidates.map(code));
   if (candidates.length === 0)
     return "❓ No such branch. Create it, or correct the name. If no backport follows, comment `/backport`.";

@@ -76,10 +76,12 @@ export function entryOf({ pull, target, outcome, isWithdrawn, ...found }: Reques
   };
 }
 
-/** Whether a merged request names a version that several branches spell, this one among them. */
+/** Whether a merged request names no branch, but is a slip away from this one or spells its version. */
 export function mayMean({ pull, outcome }: Requested, branch: string): boolean {
-  const isAmbiguous = pull.isMerged && outcome?.kind === "no-branch" && outcome.isAmbiguous;
-  return isAmbiguous && outcome.candidates.includes(branch);
+  if (!pull.isMerged || outcome?.kind !== "no-branch") return false;
+  return (
+    outcome.nearMiss === branch || (outcome.isAmbiguous && outcome.candidates.includes(branch))
+  );
 }
 
 function stateOf(outcome: Outcome): State {

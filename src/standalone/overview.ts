@@ -2,6 +2,9 @@ import { matchBranch } from "../config/branch-spelling.js";
 import { mapBranchNames } from "../config/labels.js";
 import type { Connection } from "../github/repository.js";
 import { listed } from "../report/markdown.js";
+import { commandFor } from "../report/unrequested.js";
+import type { Advice } from "../state/advice.js";
+import { adviceEntries, mayNeedAdvice, verifyAdvice } from "./advice.js";
 import { type Entry, entryOf, mayMean, STATES } from "./entry.js";
 import { recordingFailedReads } from "./failed-reads.js";
 import { Refused } from "./refusal.js";
@@ -13,6 +16,17 @@ import { verify } from "./verify.js";
 export interface OverviewRequest extends SurveyQuestion {
   repository: RepositoryName;
   branch: string | undefined;
+  /** Epoch milliseconds. For an older pull request, only advice that the bot has given counts. */
+  adviceSince: number;
+}
+
+/** A change that a branch may need, though nobody has asked for it. */
+export interface Suggestion extends Advice {
+  pull: number;
+  title: string;
+  url: string;
+  /** To be given on that pull request. */
+  command: string;
 }
 
 export interface Overview {
@@ -20,10 +34,12 @@ export interface Overview {
   scanned: number;
   /** Those that need a person come first. */
   backports: Entry[];
+  advice: Suggestion[];
   /** Each says what the list may lack. */
   warnings: string[];
   /** False when a read failed or a limit was met, so that no branch can be called ready. */
   isComplete: boolean;
+  isAdviceComplete: boolean;
 }
 
 /** Every requested backport of the recent pull requests, as the branches bear it out. */
@@ -40,6 +56,7 @@ export async function readOverview(
   const { branches } = survey.listing;
   let { requested } = survey;
   const hints: string[] = [];
+  let concerns = (_: Advice): boolean => true;
 
   if (request.branch !== undefined) {
     // A release branch may be gone, or not yet cut, and still have requests.
@@ -52,6 +69,8 @@ export async function readOverview(
     const real = requested.filter((one) => !isStray(one)).map(({ target }) => target);
     const match = matchBranch(name, [...new Set([...branches, ...real])]);
     const target = match.kind === "branch" ? match.name : name;
+    concerns = (one) =>
+      one.target === target || (one.kind === "forward-port" && one.branch === target);
     const strays = requested.filter((one) => isStray(one) && one.target !== target);
     requested = requested.filter((one) => one.target === target);
     if (match.kind === "no-branch" && requested.length === 0) {
@@ -65,11 +84,25 @@ export async function readOverview(
     }
   }
   const backports = (await verify(survey.listing, requested)).map(entryOf);
+  // A read that fails from here on can hide only advice, which holds no release back.
+  const [isComplete, candidates] = [
+    unknowns.size === 0,
+    mayNeedAdvice(survey, request.adviceSince),
+  ];
+  const advice = adviceEntries(candidates, await verifyAdvice(survey, candidates)).filter(concerns);
   return {
     scanned: survey.pulls.length,
     backports: backports.sort(byUrgency),
+    advice: advice.map(({ pull: { number: pull, title, url }, ...one }) => ({
+      ...one,
+      pull,
+      title,
+      url,
+      command: commandFor([one]),
+    })),
     warnings: [...unknowns, ...hints],
-    isComplete: unknowns.size === 0,
+    isComplete,
+    isAdviceComplete: unknowns.size === 0,
   };
 }
 

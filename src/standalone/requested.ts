@@ -8,7 +8,7 @@ import {
   isCommandApp,
 } from "../backport/requests/commands.js";
 import { namesOf, type Request, toRequests } from "../backport/requests/requests.js";
-import { expandAll, triggersOf } from "../backport/requests/triggers.js";
+import { expandNames, triggersOf } from "../backport/requests/triggers.js";
 import { matchBranch } from "../config/branch-spelling.js";
 import { MAY_HOLD_A_COMMAND, parseCommands } from "../config/commands.js";
 import { closedGate } from "../config/gates.js";
@@ -101,7 +101,7 @@ async function requestsOf(
   rows: Row[],
 ): Promise<Request[]> {
   const { base } = pull;
-  const triggers = expandAll(config, triggersOf(config, pull, commands, rows), {
+  const triggers = expandNames(config, triggersOf(config, pull, commands, rows), {
     branches,
     base,
     rows,

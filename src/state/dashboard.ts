@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { advice } from "./advice.js";
 import type { MarkerFormat } from "./marker.js";
 import { outcome } from "./outcome.js";
 
@@ -55,3 +56,11 @@ export const dashboardCheck = z.object({
 
 /** What a branch's history said of one request, kept until either of them changes. */
 export type DashboardCheck = z.infer<typeof dashboardCheck>;
+
+export const dashboardAdvice = z.object({
+  /** A digest of what it rests on: the pull request, the configuration and the advised branches' tips. */
+  key: z.string(),
+  advice: z.array(advice),
+});
+
+export type DashboardAdvice = z.infer<typeof dashboardAdvice>;

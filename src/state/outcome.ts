@@ -120,6 +120,7 @@ export const REVIEW_REASONS = [
   "reverted",
   "undone",
   "unreviewed-source",
+  "follow-up",
   "draft",
   "skipped",
   "chosen",
@@ -152,6 +153,8 @@ const backport = z.object({
   pull: z.number(),
   state: z.enum(["open", "merged", "closed"]),
   byHand: z.boolean().optional(),
+  /** The pull requests that an open one of the bot's holds through `--with`. */
+  included: z.array(z.number()).optional(),
   /** It is the bot's and open, but its label is gone, or it was cancelled after a person pushed. */
   isWithdrawn: z.boolean().optional(),
   /** Present while it is a draft of the bot's, or is labelled as one where there are no drafts. */
@@ -238,6 +241,8 @@ export const outcome = z.discriminatedUnion("kind", [
     kind: z.literal("no-branch"),
     isAmbiguous: z.boolean(),
     candidates: z.array(z.string()),
+    /** The branch that it is a slip away from. */
+    nearMiss: z.string().optional(),
   }),
   z.object({ kind: z.literal("retrying") }),
 ]);

@@ -1,8 +1,10 @@
 import { z } from "zod";
 import {
+  type DashboardAdvice,
   type DashboardCheck,
   type DashboardIssue,
   type DashboardNews,
+  dashboardAdvice,
   dashboardCheck,
   dashboardIssue,
   dashboardNews,
@@ -158,6 +160,11 @@ export class RepositoryRecords {
     return this.#topic("openings", target, opening);
   }
 
+  /** By number: the merged pull requests that mend this one. GitHub shows no mention of a commit's id. */
+  followUps(pull: number): Records<true> {
+    return this.#topic("follow-ups", pull, z.literal(true));
+  }
+
   /** Under `owed`: the bot is to turn on this backport's auto-merge, once it can vouch for it. */
   owedAutoMerge(backport: number): Records<true> {
     return this.#topic("auto-merge", backport, z.literal(true));
@@ -212,6 +219,11 @@ export class RepositoryRecords {
   /** By the pull request's number and the target, with a space between. */
   dashboardChecks(): Records<DashboardCheck> {
     return this.#topic("dashboard", "checks", dashboardCheck);
+  }
+
+  /** By the pull request's number. */
+  dashboardAdvice(): Records<DashboardAdvice> {
+    return this.#topic("dashboard", "advice", dashboardAdvice);
   }
 
   /** Under `until`: before this time no refresh starts, to leave the rate limit to backports. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { advice, changeName } from "./advice.js";
 import type { MarkerFormat } from "./marker.js";
 import { fileReport, outcome } from "./outcome.js";
 import { fromVersion1 } from "./status-v1.js";
@@ -14,6 +15,8 @@ const row = z.object({
   overruled: z.array(z.union([z.number(), z.string()])),
   /** The first files that lack a part of the change, where that holds nothing back. */
   leftOut: z.array(z.string()).optional(),
+  /** The merged changes that mend the source, and that its backport would lack. */
+  followUps: z.array(changeName).optional(),
   /** The `/backport done` that stands, and the branch's tip when it was given. */
   acceptance: z.object({ id: z.string(), by: z.string(), commit: z.string() }).optional(),
   /** Open backports besides the one in the outcome. They hold nothing back. */
@@ -22,6 +25,7 @@ const row = z.object({
 
 const status = z.object({
   rows: z.array(row),
+  advice: z.array(advice).optional(),
   /** Commands whose writer had write permission then. */
   accepted: z.array(z.string()),
   problems: z.array(

@@ -5,7 +5,7 @@ import { REVIEW_REASONS } from "../../src/state/outcome.js";
 
 const options = { draft: false, prerequisites: [] };
 const demand = { isRequested: true, options, isNeeded: true };
-const origin = { pull: 1, branch: "main", isLasting: true, isKept: true };
+const origin = { pull: 1, branch: "main", isLasting: true, isKept: true, followUps: [] };
 const merge = { isGitsPick: true, hasOneBase: true, isClean: true, cautions: [] };
 const SAFE = {
   ...{ target: "v1", sources: [1], marker: {}, config: DEFAULT_CONFIG },
@@ -33,6 +33,7 @@ const CONDITIONS = [
   ["no source was reverted", from({ revertedBy: "abc", isKept: false }), "reverted"],
   ["each source's branch still has it", from({ isKept: false }), "undone"],
   ["each source has reached a lasting branch", from({ isLasting: false }), "unreviewed-source"],
+  ["it lacks no follow-up", from({ followUps: [{ name: 7, settledOn: ["v2"] }] }), "follow-up"],
   ["it holds no proposal or markers", { marker: { draft: { unsettled: 0 } } }, "draft"],
   ["no conflict was skipped", { marker: { hasLeftOut: true } }, "skipped"],
   ["no side was chosen", { marker: { hasChoices: true }, ...asked(without) }, "chosen"],
@@ -54,6 +55,7 @@ test.each(CONDITIONS)("a backport merges unread only if %s", (_, otherwise, reas
 
 test.each([
   ["all is known and true", {}],
+  ["a follow-up was dismissed", from({ followUps: [{ name: 7, settledOn: ["v1"] }] })],
   ["a changelog has a warning", merging({ cautions: [{ holdsBack: false }] })],
   ["it holds what `--with` named", { ...asked({ prerequisites: [7] }), sources: [7, 1] }],
 ])("there is no reason to review where %s", (_, facts) => {

@@ -76,12 +76,16 @@ async function assignPeople(pass: Pass, { number }: OpenBackport): Promise<strin
   const { repo, pull, config } = pass;
   const named = [...config.add_assignees, ...(config.copy_assignees ? pull.assignees : [])];
   const owner = config.add_author_as_assignee ? await findOwner(pass) : undefined;
-  const wanted = [...new Set([...(owner ? [owner] : []), ...named])].slice(0, MAX_ASSIGNEES);
+  const all = [...new Set([...(owner ? [owner] : []), ...named])];
+  const [wanted, surplus] = [all.slice(0, MAX_ASSIGNEES), all.slice(MAX_ASSIGNEES)];
   if (wanted.length === 0) return undefined;
 
   const missed = (await assign(repo, number, wanted)).filter((login) => named.includes(login));
-  if (missed.length === 0) return undefined;
-  return `could not assign ${missed.join(", ")}, for want of access.`;
+  const causes = [
+    missed.length > 0 && `${missed.join(", ")}, for want of access`,
+    surplus.length > 0 && `${surplus.join(", ")}, as GitHub takes only ${MAX_ASSIGNEES} assignees`,
+  ].filter(Boolean);
+  return causes.length > 0 ? `could not assign ${causes.join(", or ")}.` : undefined;
 }
 
 /** The author, or else the merger. Asking who can be assigned is a read; trying is a write. */

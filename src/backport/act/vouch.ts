@@ -43,7 +43,9 @@ export async function vouch(
       backport,
       writeFirstChecks(target, published, reasons, required),
     );
-  else if (isFirstLook) await pass.enqueue(backport.number, wakeBy(pass.pull));
+  const needsDecision = pass.config.require_decision && name === pass.repo.defaultBranch;
+  if (published ? needsDecision : isFirstLook)
+    await pass.enqueue(backport.number, wakeBy(pass.pull));
 
   const blocked = signatureProblems(target, published, required);
   if (isFirstLook)
@@ -56,6 +58,7 @@ export async function vouch(
   const cautions = facts.merge?.cautions.slice(0, CAUTIONS_STORED) ?? [];
   return {
     ...outcome,
+    included: facts.marker.included?.length ? facts.marker.included : undefined,
     review: reviewOf(target, reasons, { isStillArmed, isByPerson: !!isByPerson }),
     cautions: cautions.length > 0 ? cautions : undefined,
     needsSignature: blocked.needsSignature || outcome.needsSignature,

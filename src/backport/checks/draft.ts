@@ -9,7 +9,7 @@ import { withStore } from "../../merge/store.js";
 import { CHECK_NAMES, DRAFT_LABEL, draftResult, NO_DRAFT_RESULT } from "../../report/checks.js";
 import { isOwnCommit } from "../common/bot.js";
 import type { Pass } from "../common/pass.js";
-import { isRerun } from "../events/wake.js";
+import { isRerun, mergeGroupsIn } from "../events/wake.js";
 import { factsOf } from "../evidence/claims.js";
 import { mayTakeBackports } from "./heads.js";
 
@@ -21,7 +21,7 @@ export async function checkConflicts(pass: Pass): Promise<void> {
   const { repo, pull, bot, events } = pass;
   if (pull.state !== "open") return;
   const facts = factsOf(bot, pull);
-  const groups = events.flatMap((event) => (event.kind === "merge-group" ? event.head : []));
+  const groups = mergeGroupsIn(events);
   const mayBeRequired = facts || mayTakeBackports(pass);
   const isRequired =
     mayBeRequired &&

@@ -1,3 +1,4 @@
+import type { Advice } from "../../state/advice.js";
 import { causeOf, isForbidden, type Outcome, openBackportIn } from "../../state/outcome.js";
 import type { Excerpt, Row, Status, StatusComment } from "../../state/status.js";
 import type { Pass } from "../common/pass.js";
@@ -14,6 +15,7 @@ export interface Report extends Pick<Status, "revertedBy" | "revertedOriginal"> 
   rows: Row[];
   /** For the new conflicts. */
   excerpts: Excerpt[];
+  advice?: Advice[];
   /** Of the source, where they were read. */
   origins?: Origin[];
   /** The job throws the first once the other targets are reported. */
@@ -23,7 +25,7 @@ export interface Report extends Pick<Status, "revertedBy" | "revertedOriginal"> 
 /** Tells everyone whom the rows concern, and gives the rows that are news. */
 export async function publishReport(
   pass: Pass,
-  { rows, excerpts, revertedBy, revertedOriginal, origins = [], failures }: Report,
+  { rows, excerpts, revertedBy, revertedOriginal, origins = [], advice = [], failures }: Report,
   wanted: Wanted,
   before: StatusComment,
 ): Promise<Row[]> {
@@ -56,7 +58,10 @@ export async function publishReport(
     }
     await syncStatusLabels(pass, rows, before.status.rows);
     const { accepted, unlisted } = wanted;
-    const status = { rows, problems: [], accepted, unlisted, revertedBy, revertedOriginal };
+    const status = {
+      ...{ rows, problems: [], accepted, unlisted, revertedBy, revertedOriginal },
+      advice: advice.length > 0 ? advice : undefined,
+    };
     const notice = noticeFor(pass, rows, before.status, wanted);
     await writeStatus(pass, { status, excerpts: [...excerpts, ...before.excerpts] }, notice);
     for (const row of rows) {

@@ -23,7 +23,7 @@ export async function writeStatus(
   // A comment can land after its request timed out, and after the next pass looked for it.
   for (const { id } of doubles) await unlessRefused(pass, deleteComment(repo, id));
 
-  if (!comment && status.rows.length === 0 && status.problems.length === 0) return;
+  if (!comment && status.rows.length + status.problems.length === 0 && !status.advice) return;
   if (comment && isSameAsStored(status, readMarker(STATUS_MARKER, comment.body)?.status)) return;
   const body = renderComment(fresh, repo.url, !comment && notice ? `cc ${mentions(notice)}` : "");
   const written = pass.records.statusComments(pull.number);

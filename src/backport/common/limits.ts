@@ -11,6 +11,7 @@ export const BACKPORT_LIMITS = {
   /** That they change together. Nobody takes more into a release branch for one fix. */
   prerequisiteFiles: 1000,
   prerequisiteRequests: 40,
+  adviceRequests: 150,
 };
 
 export const TOO_MANY_TARGETS = `One pull request may have at most ${BACKPORT_LIMITS.targets} targets.`;

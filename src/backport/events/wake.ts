@@ -38,6 +38,11 @@ export function moveOf(events: PullEvent[], branch?: string): PullEvent | undefi
   );
 }
 
+/** The commits whose checks a merge queue waits for. */
+export function mergeGroupsIn(events: PullEvent[]): string[] {
+  return events.flatMap((event) => (event.kind === "merge-group" ? event.head : []));
+}
+
 export function isRerun(events: PullEvent[]): boolean {
   return events.some(({ kind }) => kind === "rerun");
 }

@@ -19,6 +19,7 @@ import { originsOf } from "../../merge/message.js";
 import { reviewBackport } from "../../merge/review.js";
 import { type Store, withStore } from "../../merge/store.js";
 import type { BackportFacts } from "../../state/backport.js";
+import type { RepositoryRecords } from "../../state/records.js";
 import { allEnded, orNothing } from "../common/best-effort.js";
 import { isOwn, isOwnCommit } from "../common/bot.js";
 import { findLanded, isAnothers } from "../pick/landed.js";
@@ -29,6 +30,8 @@ export interface EvidenceContext extends ClaimContext {
   repo: Repository;
   store: Store;
   canWrite(login: string): Promise<boolean>;
+  /** Only the bot has any. */
+  records?: RepositoryRecords;
 }
 
 /** A pull request that is a backport of the source, by more than its own word. */

@@ -16,7 +16,8 @@ import { type Backport, claimantsAmong, type EvidenceContext, findBackports } fr
 import { candidateOf, type Names } from "./candidates.js";
 import { earliestArrival, soughtIn, versionsOf } from "./change.js";
 import { claimsOf, ownOpenBackports } from "./claims.js";
-import { baseLogStart, MAX_ORIGINS, type Origin, readOrigins } from "./origin.js";
+import type { FollowUp } from "./follow-ups.js";
+import { baseLogStart, followUpsOf, MAX_ORIGINS, type Origin, readOrigins } from "./origin.js";
 import { findPresence, type Presence } from "./presence.js";
 import { findAwaitedByRevert } from "./related.js";
 import { findRevertOnBase } from "./reverts.js";
@@ -44,6 +45,8 @@ export interface Inspection {
   originals: number[];
   /** The commit that says that it reverted the source on its own base, and did. */
   findRevert(): Promise<Sha | undefined>;
+  /** On the source's own base. */
+  followUps(): Promise<FollowUp[]>;
   /** The whole search for what may speak against the source. It is made once, on demand. */
   origins(): Promise<Origin[] | undefined>;
   /** Without `asked`, the acceptance that the bot has reported stands. */
@@ -138,6 +141,10 @@ export async function inspect(
       const found = await traced();
       return found?.log && findRevertOnBase(repo, found, found.log.entries);
     },
+    followUps: once(async () => {
+      const found = await traced();
+      return found ? followUpsOf(context, found) : [];
+    }),
     origins: once(async () => {
       const found = await traced();
       return found && readOrigins(context, found);

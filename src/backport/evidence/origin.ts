@@ -16,6 +16,7 @@ import { findLanded } from "../pick/landed.js";
 import { claimantsAmong, type EvidenceContext } from "./backports.js";
 import { CORRESPONDS, type Sought, soughtIn } from "./change.js";
 import { claimsOf } from "./claims.js";
+import { type FollowUp, findFollowUps } from "./follow-ups.js";
 import { findRevertByContent, findRevertOnBase, type Identity, logSince } from "./reverts.js";
 import { findLastingBranch } from "./topic.js";
 
@@ -29,6 +30,7 @@ export interface Origin {
   revertedBy: Sha | undefined;
   /** Whether that branch still has every edit. Undefined where it cannot be told. */
   isKept: boolean | undefined;
+  followUps: FollowUp[];
 }
 
 /** What has been read of a pull request already. */
@@ -118,7 +120,8 @@ async function readOrigin(context: EvidenceContext, traced: Traced): Promise<Ori
   const lasting = await findLastingBranch(context, base, Date.parse(landing.mergedAt));
   const branch = lasting ?? base;
   const log = (branch === base && traced.log) || (await readLog(context, traced, branch, landing));
-  const origin = { pull, branch, tip: log?.tip.id, isLasting: lasting !== undefined };
+  const followUps = await followUpsOf(context, { ...traced, log });
+  const origin = { pull, branch, followUps, tip: log?.tip.id, isLasting: lasting !== undefined };
   if (!log) return { ...origin, revertedBy: undefined, isKept: undefined };
 
   const named = await findRevertOnBase(repo, traced, log.entries);
@@ -133,6 +136,14 @@ async function readOrigin(context: EvidenceContext, traced: Traced): Promise<Ori
   );
   const revertedBy = named ?? (await findRevertByContent(repo, sought, later))?.id;
   return { ...origin, revertedBy, isKept: false };
+}
+
+export function followUpsOf(
+  context: EvidenceContext,
+  { source, sought, log }: Traced,
+): Promise<FollowUp[]> {
+  const ids = sought.commits.map(({ id }) => id);
+  return findFollowUps(context, { source, ids, log: log?.entries ?? [] });
 }
 
 async function readLog(

@@ -1,4 +1,4 @@
-import { readCommits, readCommitsOnce } from "../../github/commits.js";
+import { readCommitsOnce } from "../../github/commits.js";
 import { readLandings } from "../../github/landing.js";
 import type { LogEntry } from "../../github/log.js";
 import type { Repository } from "../../github/repository.js";
@@ -132,27 +132,38 @@ export function logSince(log: LogEntry[], ids: Sha[]): LogEntry[] {
   return landedAt < 0 ? log : log.slice(0, landedAt);
 }
 
-async function undoes(commit: Commit, sought: Sought): Promise<boolean> {
+export async function undoes(commit: Commit, sought: Sought): Promise<boolean> {
   const arrival = await orNothing(sought.arrivalIn([inverse(commit)]));
   return arrival !== undefined && shareOf(arrival, ...MADE) >= CORRESPONDS;
 }
 
 /** The pull requests that a merged one says it reverts. */
 export async function findRevertedPulls(repo: Repository, source: Source): Promise<number[]> {
-  const { own = [], mergeCommit } = source.landing ?? {};
-  const text = [
-    source.title,
-    source.body,
-    mergeCommit?.message,
-    ...own.map(({ message }) => message),
-  ].join("\n");
-  const ids = new Set(revertsOf(text).filter(({ length }) => length === 40));
-  const commits = await readCommits(repo, [...ids].slice(0, MAX_REVERTED));
-  const pulls = [
-    ...commits.flatMap((commit) => commit?.pulls ?? []),
-    ...pullsRevertedIn(repo, text),
-  ];
+  const named = revertedBy(repo, source);
+  const commits = await readCommitsOnce(
+    repo,
+    named.commits.filter(({ length }) => length === 40),
+  );
+  const pulls = [...commits.flatMap((commit) => commit?.pulls ?? []), ...named.pulls];
   return [...new Set(pulls)].filter((pull) => pull !== source.number).slice(0, MAX_REVERTED);
+}
+
+export function revertedBy(
+  repo: Named,
+  { title, body, landing }: Source,
+): { commits: string[]; pulls: number[] } {
+  const { own = [], mergeCommit } = landing ?? {};
+  return revertedIn(
+    repo,
+    [title, body, mergeCommit?.message, ...own.map(({ message }) => message)].join("\n"),
+  );
+}
+
+export function revertedIn(repo: Named, text: string): { commits: string[]; pulls: number[] } {
+  return {
+    commits: [...new Set(revertsOf(text))].slice(0, MAX_REVERTED),
+    pulls: [...new Set(pullsRevertedIn(repo, text))].slice(0, MAX_REVERTED),
+  };
 }
 
 function reverts(repo: Named, { message }: LogEntry, { ids, pulls, subjects }: Identity): boolean {

@@ -37,8 +37,8 @@ export interface SourceQuestion extends Pick<SourceFacts, "landed" | "wanted"> {
   onTopic?(branch: string): Promise<void>;
 }
 
-export function contextOf({ repo, config, bot }: Pass, store: Store): EvidenceContext {
-  return { repo, config, bot, store, canWrite: (login) => canWrite(repo, login) };
+export function contextOf({ repo, config, bot, records }: Pass, store: Store): EvidenceContext {
+  return { repo, config, bot, store, records, canWrite: (login) => canWrite(repo, login) };
 }
 
 export async function readSource(

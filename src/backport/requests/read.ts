@@ -7,7 +7,7 @@ import { ownOpenBackports } from "../evidence/claims.js";
 import { type CommandReading, readCommands } from "./commands.js";
 import { matchBranches, namesOf, type Request, toRequests } from "./requests.js";
 import { DESCRIPTION, readSeen, type Seen } from "./seen.js";
-import { asksForAll, expandAll, type Trigger, triggersOf } from "./triggers.js";
+import { asksForSeveral, expandNames, type Trigger, triggersOf } from "./triggers.js";
 
 export interface Wanted extends Pick<Status, "accepted" | "unlisted"> {
   requests: Request[];
@@ -27,11 +27,15 @@ export async function readWanted(pass: Pass, status: Status): Promise<Wanted> {
   const commands = await readCommands(pass, seen);
   const typed = triggersOf(config, pull, commands.allowed, status.rows);
   const branches =
-    !listed.isComplete && typed.some((trigger) => asksForAll(config, trigger))
+    !listed.isComplete && typed.some((trigger) => asksForSeveral(config, trigger))
       ? { names: await listBranches(repo), isComplete: true }
       : listed;
   const { base } = pull;
-  const triggers = expandAll(config, typed, { branches: branches.names, base, rows: status.rows });
+  const triggers = expandNames(config, typed, {
+    branches: branches.names,
+    base,
+    rows: status.rows,
+  });
   const seenTriggers = seenAmong(pass, seen, triggers);
 
   const { names, unlisted } = namesOf(triggers, status.rows);
@@ -42,7 +46,7 @@ export async function readWanted(pass: Pass, status: Status): Promise<Wanted> {
     gate: closedGate(pull.labels, config),
     branches: await matchBranches(repo, names, branches),
     reported: [
-      ...status.rows.map(({ target }) => target),
+      ...[...status.rows, ...(status.advice ?? [])].map(({ target }) => target),
       ...ownOpenBackports(pass.bot, pull).map((backport) => backport.base),
     ],
     wasSeen: (trigger: Trigger, target: string) =>

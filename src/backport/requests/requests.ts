@@ -44,7 +44,9 @@ export async function toRequests(context: RequestContext, triggers: Trigger[]): 
   const missing = new Map<string, Outcome>();
   for (const trigger of withFirstMeanings(context, triggers)) {
     const match = trigger.name === undefined ? undefined : context.branches.get(trigger.name);
-    const isPassedOver = trigger.onlyIfBranch && match?.kind === "no-branch" && !match.isAmbiguous;
+    const isSlip = match?.kind === "no-branch" && match.nearMiss && !trigger.isMapped;
+    const isPassedOver =
+      trigger.onlyIfBranch && match?.kind === "no-branch" && !match.isAmbiguous && !isSlip;
     if (trigger.name !== undefined && (!match || isPassedOver)) continue;
     const named = match?.kind === "branch" ? match.name : trigger.name;
     const isUnwanted = named === context.base || isSilencedBy(context.gate, trigger);
@@ -55,8 +57,8 @@ export async function toRequests(context: RequestContext, triggers: Trigger[]): 
     for (const target of named === undefined ? new Set(all) : [named]) {
       const before = requests.get(target) ?? { target, triggers: [], options: NO_OPTIONS };
       // A cancel that names neither a request nor a branch is a slip, which its row should show.
-      const isSlip = trigger.kind === "cancel" && missing.has(target) && !requests.has(target);
-      requests.set(target, isSlip ? before : await apply(context, trigger, before));
+      const isStray = trigger.kind === "cancel" && missing.has(target) && !requests.has(target);
+      requests.set(target, isStray ? before : await apply(context, trigger, before));
     }
   }
   return [...requests.values()].map((request) => {

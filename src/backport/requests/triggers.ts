@@ -1,3 +1,4 @@
+import { matchBranch } from "../../config/branch-spelling.js";
 import type { BackportCommand } from "../../config/commands.js";
 import {
   ALL_BRANCHES,
@@ -7,6 +8,7 @@ import {
   targetsOfLabel,
   targetsOfMilestone,
 } from "../../config/labels.js";
+import { newerThan } from "../../config/maintained.js";
 import type { Config } from "../../config/schema.js";
 import type { TimelineEvent } from "../../github/conversation.js";
 import type { Actor } from "../../github/shapes.js";
@@ -81,28 +83,52 @@ export function targetsMeantBy(id: string, rows: Row[]): string[] {
     .map(({ target }) => target);
 }
 
-export function asksForAll(config: Config, { name }: Trigger): boolean {
-  return name === ALL_BRANCHES && config.maintained_branches !== undefined;
+/** Whether the name is `all`, or one such as `v0.6+`. */
+export function asksForSeveral(config: Config, { name = "" }: Trigger): boolean {
+  return (name === ALL_BRANCHES && config.maintained_branches !== undefined) || /.\+$/.test(name);
 }
 
 /**
- * Puts the maintained branches in place of `all`. One that `all` has asked for stays asked for
- * when a newer release pushes it out. Where there is none, the name stays, and its row says so.
+ * Puts the branches in place of a name that stands for several. One that it has asked for stays asked
+ * for when a newer release pushes it out. Where there is none, the name stays, and its row says so.
  */
-export function expandAll(
+export function expandNames(
   config: Config,
   triggers: Trigger[],
   { branches, base, rows }: { branches: string[]; base: string; rows: Row[] },
 ): Trigger[] {
   return triggers.flatMap((trigger) => {
-    if (!asksForAll(config, trigger)) return trigger;
+    const { name = "", onlyIfBranch } = trigger;
+    if (!asksForSeveral(config, trigger) || (name !== ALL_BRANCHES && branches.includes(name)))
+      return trigger;
+    const oldest = name === ALL_BRANCHES ? [] : branchesNamed(name.slice(0, -1), config, branches);
+    const isPassedOver =
+      onlyIfBranch === true &&
+      name !== ALL_BRANCHES &&
+      !oldest.some((one) => branches.includes(one));
+    if (isPassedOver || !config.maintained_branches)
+      return { ...trigger, onlyIfBranch: isPassedOver };
+    const maintained = maintainedBranches(config, branches);
     const names = new Set([
-      ...maintainedBranches(config, branches),
+      ...(name === ALL_BRANCHES
+        ? maintained
+        : oldest.flatMap((one) => [one, ...newerThan(one, maintained).reverse()])),
       ...targetsMeantBy(trigger.id, rows).filter((target) => branches.includes(target)),
     ]);
     if (names.size > 1) names.delete(base);
-    return names.size > 0 ? [...names].map((name) => ({ ...trigger, name })) : trigger;
+    return names.size > 0 ? [...names].map((one) => ({ ...trigger, name: one })) : trigger;
   });
+}
+
+/** A rule of `branches` may have been applied to the name already, with its `+`. */
+function branchesNamed(name: string, config: Config, branches: string[]): string[] {
+  const found = (names: string[]): string[] =>
+    names
+      .map((one) => matchBranch(one, branches))
+      .flatMap((match) => (match.kind === "branch" ? match.name : []));
+  return (
+    [found(mapBranchNames(name, config)), found([name])].find(({ length }) => length > 0) ?? [name]
+  );
 }
 
 function labelTriggers(

@@ -167,6 +167,9 @@ function isOutdated({ facts: marker, isDraft, number }: Backport, facts: TargetF
   if (stale?.pull === number && (stale.isNews || isRetried(facts))) return true;
   // Marking a proposal as ready approves of it.
   if (marker?.draft && (isDraft || marker.draft.unsettled > 0)) return isRetried(facts);
+  const held = [facts.source, ...(marker?.included ?? [])];
+  if (newTriggers.some(({ options }) => options.prerequisites.some((pull) => !held.includes(pull))))
+    return true;
   return newTriggers.some(
     (one) =>
       one.options.choices && (namesTarget(one) || marker?.hasChoices || leavesOut(one.options)),

@@ -3,6 +3,7 @@ import type { Config } from "../../config/schema.js";
 import type { PickWarning } from "../../merge/warnings/warning.js";
 import type { BackportFacts } from "../../state/backport.js";
 import type { ReviewReason } from "../../state/outcome.js";
+import { lackedOn } from "../evidence/follow-ups.js";
 import type { Origin } from "../evidence/origin.js";
 import type { Options } from "../requests/triggers.js";
 
@@ -60,6 +61,11 @@ const CONDITIONS: Condition[] = [
   ["reverted", ({ origins }) => all(origins, ({ revertedBy }) => !revertedBy)],
   ["undone", ({ origins }) => all(origins, ({ revertedBy, isKept }) => !!revertedBy || isKept)],
   ["unreviewed-source", ({ origins }) => all(origins, ({ isLasting }) => isLasting)],
+  [
+    "follow-up",
+    ({ origins, target, sources }) =>
+      all(origins, ({ followUps }) => lackedOn(target, sources, followUps).length === 0),
+  ],
   // What would merge is git's pick, and nothing speaks against that.
   ["draft", ({ marker }) => !marker.draft],
   ["skipped", ({ marker }) => !marker.hasLeftOut],

@@ -44,6 +44,8 @@ export function pullNode(context: Context, pull: Pull): GraphNode {
     locked: pull.locked,
     mergedAt: pull.mergedAt,
     closedAt: pull.closedAt,
+    lastEditedAt: pull.lastEdit?.at,
+    editor: pull.lastEdit && actor(pull.lastEdit.by),
     createdAt: pull.createdAt,
     updatedAt: pull.updatedAt,
     author: () => actor(pull.author),

@@ -74,6 +74,7 @@ const SDL = `
   type PullRequest implements Node {
     id: ID! number: Int! url: URI! title: String! body: String! state: PullRequestState!
     isDraft: Boolean! merged: Boolean! locked: Boolean! author: Actor mergedBy: Actor
+    lastEditedAt: DateTime editor: Actor
     mergedAt: DateTime closedAt: DateTime createdAt: DateTime! updatedAt: DateTime!
     baseRefName: String! baseRefOid: GitObjectID! headRefName: String! headRefOid: GitObjectID!
     headRef: Ref isCrossRepository: Boolean! repository: Repository! changedFiles: Int!

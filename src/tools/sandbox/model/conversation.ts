@@ -33,6 +33,8 @@ export abstract class Conversation<R extends GitRepository, P> {
   title: string;
   body: string | null;
   locked = false;
+  /** Of the description. */
+  lastEdit: { at: string; by: string } | null = null;
   labels: string[] = [];
   assignees: string[] = [];
   milestone: Milestone | null = null;
@@ -135,6 +137,7 @@ export abstract class Conversation<R extends GitRepository, P> {
     this.act("edited", by, { extra: { changes } }, () => {
       this.title = title;
       this.body = body || null;
+      if (changes.body) this.lastEdit = { at: this.repo.world.now(), by };
       this.noteMentions(body ?? "", by);
     });
   }
