@@ -49,11 +49,11 @@ export function parseCommands(body: string): Command[] {
 }
 
 /** The text that `parseCommands` reads as this command, whatever its branches are named. */
-export function formatCommand(command: BackportCommand | DoneCommand | { kind: "help" }): string {
+export function formatCommand(command: Exclude<Command, Malformed>): string {
   if (command.kind === "help") return "/backport help";
   const { targets } = command;
   const names = targets.map(quoteIfNeeded).join(targets.length < SENTENCE_LENGTH ? " " : ", ");
-  if (command.kind === "done") return `/backport done ${names}`;
+  if (command.kind !== "backport") return `/backport ${command.kind} ${names}`.trimEnd();
   const { draft, prerequisites, force, choices = [] } = command;
   const numbers = prerequisites.map((number) => `#${number}`).join(" ");
   const options = [numbers && `--with ${numbers}`, draft && "--draft", force && "--force"];

@@ -18,7 +18,9 @@ export function originsOf(message: string): Sha[] {
 
 /** The commits that a message says it reverts. `git revert --reference` shortens their ids. */
 export function revertsOf(message: string): string[] {
-  return message.match(/(?<=\b(?:This reverts|Reverts?) commit )[0-9a-f]{7,40}\b/gi) ?? [];
+  return (
+    message.match(/(?<=\b(?:This reverts|Reverts?) commit |^Reverts:? )[0-9a-f]{7,40}\b/gim) ?? []
+  );
 }
 
 export function trailer(key: "Signed-off-by" | "Co-authored-by", { name, email }: Person): string {

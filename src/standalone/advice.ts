@@ -41,7 +41,7 @@ export function mayNeedAdvice(survey: Survey, since: number): RecentPull[] {
     )
       return true;
     if (author.isBot && hasMarker(BACKPORT_MARKER, body)) return false;
-    const named = [title, body, message].flatMap((text) => [
+    const named = [`${title}\n\n${body}`, message].flatMap((text) => [
       mendedIn(text, repo),
       revertedIn(repo, text),
     ]);

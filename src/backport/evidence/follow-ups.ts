@@ -27,14 +27,11 @@ export async function mendedBy(
 ): Promise<Mended> {
   const { title, body, own, landing, number } = source;
   const messages = [landing?.mergeCommit, ...own].flatMap((commit) => commit?.message ?? []);
-  const described = mendedIn(body, repo);
+  const [titled, described] = [mendedIn(title, repo), mendedIn(`${title}\n\n${body}`, repo)];
   // Its author can rewrite the description at any time.
   const editor = described.commits.length + described.pulls.length > 0 && landing?.editedBy;
   const isRewritten = editor && !(await canWrite(editor.login));
-  const found = [
-    ...(isRewritten ? [] : [described]),
-    ...[title, ...messages].map((text) => mendedIn(text, repo)),
-  ];
+  const found = [isRewritten ? titled : described, ...messages.map((text) => mendedIn(text, repo))];
   const ids = idsOf(source);
   const commits = found
     .flatMap((one) => one.commits)
