@@ -154,6 +154,6 @@ export function eventOf({ name, payload }: Delivery): PullEvent {
     head: pull.head?.sha,
     milestone: action === "milestoned" ? pull.milestone?.number : undefined,
     description: isAskedAnew ? digestOfCommands(body) : undefined,
-    hasNewContent: action === "synchronize" || edit?.base ? true : undefined,
+    hasNew: edit?.base ? "base" : action === "synchronize" ? "commits" : undefined,
   };
 }

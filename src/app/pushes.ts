@@ -46,7 +46,7 @@ export async function jobsForPush(
     ...(await originWatchersOf(records, news)),
   ];
   const isDefault = branch === where.repository.default_branch;
-  const users = isDefault ? await configWatchersOf(records, repository, news.paths) : [];
+  const users = isDefault ? await configWatchersOf(records, repository, { ...news, before }) : [];
   const from = { installation: where.installation.id, delivery: id };
   const since = created ? undefined : before;
   return [

@@ -13,6 +13,7 @@ import type { Report } from "./comment/publish.js";
 import { pause } from "./common/auto-merge.js";
 import { allEnded, unlessRefused } from "./common/best-effort.js";
 import type { Pass } from "./common/pass.js";
+import { watchLikelyGrounds } from "./events/grounds.js";
 import type { Reading } from "./events/lag.js";
 import { wakeBy } from "./events/wake.js";
 import { EVERYTHING, watch, watchRow } from "./events/watches.js";
@@ -62,6 +63,7 @@ export async function reconcileTargets(
   };
   // A watch starts before its branch is read, so that no push can fall between the two.
   await Promise.all(workable(wanted.requests).map(({ target }) => watch(pass, target, EVERYTHING)));
+  if (wanted.requests.length > 0) await watchLikelyGrounds(pass);
   const topics = before.rows.flatMap(({ outcome }) =>
     outcome.kind === "awaits-topic" ? outcome.branch : [],
   );

@@ -18,7 +18,9 @@ export interface Check {
   /** Whether the commit was just made, and so has no run to look for. */
   isNew?: boolean;
   /** Gets the run that the commit has. Undefined leaves things as they are. */
-  compute(existing: { conclusion: string | null } | undefined): Promise<CheckResult | undefined>;
+  compute(
+    existing: { conclusion: string | null; hasSameInputs: boolean } | undefined,
+  ): Promise<CheckResult | undefined>;
 }
 
 const runs = z.object({
@@ -47,8 +49,9 @@ async function writeCheck(repo: Repository, check: Check): Promise<void> {
   const { api } = repo;
   const run = check.isNew ? undefined : await readRun(repo, check);
   const digest = createHash("sha1").update(JSON.stringify(check.inputs)).digest("hex");
-  const isCurrent = run?.external_id === digest && !check.isRerun;
-  const result = isCurrent && !check.isOutdated ? undefined : await check.compute(run);
+  const existing = run && { conclusion: run.conclusion, hasSameInputs: run.external_id === digest };
+  const isCurrent = run && existing?.hasSameInputs && !check.isRerun;
+  const result = isCurrent && !check.isOutdated ? undefined : await check.compute(existing);
   if (!result || (isCurrent && result.summary === run.output.summary)) return;
 
   const { conclusion, ...output } = result;

@@ -1,6 +1,12 @@
 import { z } from "zod";
 import type { Sha } from "../merge/objects.js";
-import { COMMIT_FRAGMENT, type HistoryCommit, historyCommit } from "./commits.js";
+import {
+  type AttributedCommit,
+  COMMIT_FRAGMENT,
+  type HistoryCommit,
+  historyCommit,
+  readCommitsOnce,
+} from "./commits.js";
 import { isRejection } from "./errors.js";
 import { address, type Repository, RepositoryQuery } from "./repository.js";
 import { hasSha } from "./shapes.js";
@@ -31,6 +37,22 @@ export async function findCommits(
     commits.push(...(await query.runEach(repo, selections, commitOrOther, COMMIT_FRAGMENT)));
   }
   return commits;
+}
+
+/** The commits that a text names by their ids, short or full. An id that names none is left out. */
+export async function readNamedCommits(
+  repo: Repository,
+  names: string[],
+): Promise<AttributedCommit[]> {
+  const short = await findCommits(
+    repo,
+    names.filter(({ length }) => length < 40),
+  );
+  const ids = [
+    ...names.filter(({ length }) => length === 40),
+    ...short.flatMap((commit) => commit?.id ?? []),
+  ];
+  return (await readCommitsOnce(repo, [...new Set(ids)])).filter((commit) => commit !== undefined);
 }
 
 /**

@@ -86,6 +86,35 @@ export const NO_DRAFT_RESULT: CheckResult = {
     "This branch requires the check, so the bot reports it on every pull request. It fails only on a draft of the bot's.",
 };
 
+export function decisionResult(
+  {
+    targets,
+    skippedBy,
+    isBackport,
+  }: { targets: string[]; skippedBy: string | undefined; isBackport: boolean },
+  skipLabels: string[],
+): CheckResult {
+  if (skippedBy !== undefined)
+    return result("success", "No backport is needed", `It has the label ${code(skippedBy)}.`);
+  if (targets.length > 0)
+    return result(
+      "success",
+      "A backport is requested",
+      `It asks for ${listed(targets.map(code), 30)}.`,
+    );
+  if (isBackport)
+    return result("success", "This is itself a backport", "Its source has had the decision.");
+  const skip =
+    skipLabels.length > 0
+      ? `add the label ${skipLabels.map(code).join(" or ")}`
+      : "add one of the labels in `skip_labels`. The configuration lists none yet";
+  return {
+    conclusion: "failure",
+    title: "Say whether this needs a backport",
+    summary: `If it does, add the label \`backport BRANCH\`, or comment \`/backport BRANCH\`. If it does not, ${skip}.`,
+  };
+}
+
 export function lockedResult(comment: string): CheckResult {
   return result("neutral", "The conversation is locked, so the bot reports here", comment);
 }

@@ -4,7 +4,8 @@ import type { BackportOutcome, ReviewReason } from "../state/outcome.js";
 export const REASONS: Record<ReviewReason, string> = {
   "broken-config": "the configuration is broken",
   "not-allowed": "the configuration does not allow backports to this branch now",
-  unrequested: "no request for it stands",
+  withdrawn: "it is no longer wanted on this branch",
+  unrequested: "no maintainer has asked for it",
   "not-as-asked": "a maintainer has asked for something other than this pick",
   needless: "the branch has the change already",
   reverted: "the change was reverted where it came from",
@@ -36,8 +37,11 @@ const EVIDENT: ReviewReason[] = [
 export function describeReview({
   review,
   isWithdrawn,
+  isLeftOff,
   stale,
 }: BackportOutcome): string | undefined {
+  if (isLeftOff)
+    return "Nothing speaks against it any more, but the bot does not turn auto-merge on a second time.";
   if (!review) return undefined;
   const { reason, withheld, isStillArmed } = review;
   const since = REASONS[reason];

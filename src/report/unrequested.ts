@@ -2,7 +2,6 @@ import { formatCommand } from "../config/commands.js";
 import type { Advice, ChangeName } from "../state/advice.js";
 import type { Row } from "../state/status.js";
 import { command } from "./advice.js";
-import type { CheckResult } from "./checks.js";
 import { groupBy } from "./group-by.js";
 import { code, listed, paragraphs } from "./markdown.js";
 
@@ -70,35 +69,6 @@ export function describeFollowUps({
     [target],
     [...held, ...pulls].sort((a, b) => a - b),
   )} to backport them together.`;
-}
-
-export function decisionResult(
-  {
-    targets,
-    skippedBy,
-    isBackport,
-  }: { targets: string[]; skippedBy: string | undefined; isBackport: boolean },
-  skipLabels: string[],
-): CheckResult {
-  const decided = (title: string, summary: string): CheckResult => ({
-    conclusion: "success",
-    title,
-    summary,
-  });
-  if (skippedBy !== undefined)
-    return decided("No backport is needed", `It has the label ${code(skippedBy)}.`);
-  if (targets.length > 0)
-    return decided("A backport is requested", `It asks for ${listed(targets.map(code), 30)}.`);
-  if (isBackport) return decided("This is itself a backport", "Its source has had the decision.");
-  const skip =
-    skipLabels.length > 0
-      ? `add the label ${skipLabels.map(code).join(" or ")}`
-      : "add one of the labels in `skip_labels`. The configuration lists none yet";
-  return {
-    conclusion: "failure",
-    title: "Say whether this needs a backport",
-    summary: `If it does, add the label \`backport BRANCH\`, or comment \`/backport BRANCH\`. If it does not, ${skip}.`,
-  };
 }
 
 function nameOf(change: ChangeName): string {

@@ -114,6 +114,7 @@ const refused = z.object({
 export const REVIEW_REASONS = [
   "broken-config",
   "not-allowed",
+  "withdrawn",
   "unrequested",
   "not-as-asked",
   "needless",
@@ -181,6 +182,8 @@ const backport = z.object({
   review: review.optional(),
   /** The first few signs that git's pick is wrong, though it is clean. */
   cautions: z.array(caution).optional(),
+  /** The bot turned auto-merge off for a reason that has ended, and does not turn it on again. */
+  isLeftOff: z.literal(true).optional(),
   /** Its commits are unsigned, and the target takes only signed ones. */
   needsSignature: z.literal(true).optional(),
   /** Plain text. */

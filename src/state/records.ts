@@ -39,8 +39,7 @@ const pullEvent = z.discriminatedUnion("kind", [
     milestone: z.number().optional(),
     /** The digest of the description's commands, if they were edited. */
     description: z.string().optional(),
-    /** Whether it has new commits, or a new base. */
-    hasNewContent: z.literal(true).optional(),
+    hasNew: z.enum(["commits", "base"]).optional(),
   }),
   z.object({ kind: z.literal("merge") }),
   z.object({
@@ -102,8 +101,6 @@ const originWatch = z.object({
   branches: z.array(z.string()),
   /** Names of files, as in a `Watch`. */
   files: z.array(z.string()),
-  /** Whether the backport could merge unread. If not, only a push that calls itself a revert matters. */
-  isStrict: z.boolean(),
 });
 
 /** An open backport's interest in the branches that its change came from. */
@@ -182,8 +179,16 @@ export class RepositoryRecords {
 
   /** Of those who use this repository's files, or of all who use the files of `owner/name`. */
   configWatches(fullName?: string): Records<ConfigWatch> {
-    const home = fullName ? new RepositoryRecords(this.#store, fullName.toLowerCase()) : this;
-    return home.#topic("watches", "config:", configWatch);
+    return this.#of(fullName).#topic("watches", "config:", configWatch);
+  }
+
+  /** Under `before`: the tip from which the latest push to a YAML file started. */
+  configPushes(fullName?: string): Records<string> {
+    return this.#of(fullName).#topic("heard", "config:", z.string());
+  }
+
+  #of(fullName: string | undefined): RepositoryRecords {
+    return fullName ? new RepositoryRecords(this.#store, fullName.toLowerCase()) : this;
   }
 
   /** Under `status`: the id of the status comment, which a stale read can lack. */

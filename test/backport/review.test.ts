@@ -4,7 +4,7 @@ import { DEFAULT_CONFIG } from "../../src/config/schema.js";
 import { REVIEW_REASONS } from "../../src/state/outcome.js";
 
 const options = { draft: false, prerequisites: [] };
-const demand = { isRequested: true, options, isNeeded: true };
+const demand = { request: "stands", options, isNeeded: true };
 const origin = { pull: 1, branch: "main", isLasting: true, isKept: true, followUps: [] };
 const merge = { isGitsPick: true, hasOneBase: true, isClean: true, cautions: [] };
 const SAFE = {
@@ -26,7 +26,8 @@ const CONDITIONS = [
     { config: { ...DEFAULT_CONFIG, allowed_target_branches: ["v2"] } },
     "not-allowed",
   ],
-  ["a request stands", demanded({ isRequested: false }), "unrequested"],
+  ["nobody has called it off", demanded({ request: "withdrawn" }), "withdrawn"],
+  ["somebody has asked for it", demanded({ request: "none" }), "unrequested"],
   ["nothing was to be left out", asked(without), "not-as-asked"],
   ["no other pull request was to come along", asked({ prerequisites: [7] }), "not-as-asked"],
   ["the branch lacks the change", demanded({ isNeeded: false }), "needless"],

@@ -1,5 +1,5 @@
 import { Rejection, TransientError } from "../../github/errors.js";
-import { type Requirements, readRequirements } from "../../github/rules.js";
+import { readRequirements } from "../../github/rules.js";
 import { LimitExceeded } from "../../merge/limits.js";
 import {
   type BackportOutcome,
@@ -9,12 +9,14 @@ import {
   type ReviewReason,
 } from "../../state/outcome.js";
 import { keepAutoMerge } from "../checks/auto-merge.js";
-import { isArmedByBot } from "../common/auto-merge.js";
+import { disarm, isArmedByBot } from "../common/auto-merge.js";
+import type { Pass } from "../common/pass.js";
 import { wakeBy } from "../events/wake.js";
 import type { Backport } from "../evidence/backports.js";
 import { readOwnReviewFacts } from "../facts/own-backport.js";
+import { orUnknown } from "../facts/review.js";
 import type { Target } from "../facts/target.js";
-import { reasonsToReview } from "../rules/review.js";
+import { arePassing, reasonsToReview } from "../rules/review.js";
 import { type Published, writeFirstChecks } from "./first-checks.js";
 
 const CAUTIONS_STORED = 5;
@@ -30,12 +32,14 @@ export async function vouch(
   const { pass, name } = target;
   const published = "step" in backport ? backport : undefined;
   const isFirstLook = published !== undefined || target.facts.isUnfinished;
-  const [facts, required] = await Promise.all([
-    readOwnReviewFacts(target, backport),
-    isFirstLook
-      ? orLeftToItsOwnPass(target, backport, readRequirements(pass.repo, name))
-      : undefined,
-  ]);
+  const reported = target.facts.reported?.outcome;
+  const known =
+    reported?.kind === "backport" && reported.pull === backport.number ? reported : undefined;
+  const needsRules = isFirstLook || known?.needsSignature || known?.review?.reason === "unknown";
+  const required = needsRules
+    ? await orUnknown(pass, readRequirements(pass.repo, name))
+    : undefined;
+  const facts = await readOwnReviewFacts(target, backport);
   const reasons = reasonsToReview(facts);
   if (published)
     await orLeftToItsOwnPass(
@@ -47,21 +51,35 @@ export async function vouch(
   if (published ? needsDecision : isFirstLook)
     await pass.enqueue(backport.number, wakeBy(pass.pull));
 
-  const blocked = signatureProblems(target, published, required);
-  if (isFirstLook)
-    await oweAutoMerge(target, backport.number, blocked.needsSignature || !!blocked.warning);
+  // Whoever pushed may have signed the commits.
+  const isTouched = "trust" in backport && backport.isUntouched === false;
+  const isSigned =
+    published?.isSigned ?? (isTouched || (!known?.needsSignature && signsCommits(pass)));
+  const needsSignature = required
+    ? required.signatures && !isSigned
+    : outcome?.kind === "backport" && outcome.needsSignature;
+  const dropsSignatures = required?.signatures && isSigned && pass.config.auto_merge === "rebase";
+  if (isFirstLook) await oweAutoMerge(target, backport.number);
   const armable = { autoMergeBy: undefined, queuedBy: undefined, ...backport };
-  const { warning = blocked.warning, isStillArmed } = await keepAutoMerge(pass, armable, reasons);
+  if (needsSignature || dropsSignatures) await disarm(pass, armable);
+  const kept = await keepAutoMerge(pass, armable, reasons);
+  const { warning = dropsSignatures ? REBASE_DROPS_SIGNATURES : undefined, isStillArmed } = kept;
+  if (kept.isOwed) await pass.enqueue(backport.number, wakeBy(pass.pull));
   if (outcome?.kind !== "backport" || openBackportIn(outcome) !== backport.number) return outcome;
 
   const isByPerson = (armable.autoMergeBy || armable.queuedBy) && !isArmedByBot(pass, armable);
+  const wasOff =
+    known?.isLeftOff ||
+    (known?.review?.withheld === "auto-merge" && !arePassing([known.review.reason]) && !published);
   const cautions = facts.merge?.cautions.slice(0, CAUTIONS_STORED) ?? [];
   return {
     ...outcome,
     included: facts.marker.included?.length ? facts.marker.included : undefined,
     review: reviewOf(target, reasons, { isStillArmed, isByPerson: !!isByPerson }),
     cautions: cautions.length > 0 ? cautions : undefined,
-    needsSignature: blocked.needsSignature || outcome.needsSignature,
+    needsSignature: needsSignature || undefined,
+    isLeftOff:
+      (wasOff && reasons.length === 0 && !armable.autoMergeBy && !armable.queuedBy) || undefined,
     warnings: [...new Set([...outcome.warnings, ...(warning ? [warning] : [])])],
   } satisfies BackportOutcome;
 }
@@ -82,26 +100,14 @@ async function orLeftToItsOwnPass<T>(
   }
 }
 
-function signatureProblems(
-  { pass: { config, bot } }: Target,
-  published: Published | undefined,
-  required: Requirements | undefined,
-): { needsSignature?: true; warning?: string } {
-  if (!required?.signatures) return {};
-  const isSigned = published?.isSigned ?? (config.commit_identity === "verified" || !!bot.signer);
-  if (!isSigned) return { needsSignature: true };
-  return config.auto_merge === "rebase" ? { warning: REBASE_DROPS_SIGNATURES } : {};
+function signsCommits({ config, bot }: Pass): boolean {
+  return config.commit_identity === "verified" || bot.signer !== undefined;
 }
 
 /** A backport gets one turn: if auto-merge is off when a later pass gets here, a maintainer has turned it off. */
-async function oweAutoMerge(
-  { pass, name }: Target,
-  backport: number,
-  isBlocked: boolean,
-): Promise<void> {
+async function oweAutoMerge({ pass, name }: Target, backport: number): Promise<void> {
   const unfinished = pass.records.unfinished(pass.pull.number);
-  if (!pass.config.auto_merge || isBlocked || (await unfinished.read()).get(name) !== "opening")
-    return;
+  if (!pass.config.auto_merge || (await unfinished.read()).get(name) !== "opening") return;
   await pass.records.owedAutoMerge(backport).write([["owed", true]]);
   await unfinished.write([[name, "auto-merge-set"]]);
 }

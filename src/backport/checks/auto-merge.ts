@@ -1,4 +1,4 @@
-import { isRejection } from "../../github/errors.js";
+import { isRejection, TransientError } from "../../github/errors.js";
 import type { PullSummary } from "../../github/pull-summary.js";
 import { enableAutoMerge } from "../../github/pulls.js";
 import type { ReviewReason } from "../../state/outcome.js";
@@ -6,6 +6,8 @@ import { type Armable, disarm, isArmedByBot, pause } from "../common/auto-merge.
 import { orWarning } from "../common/best-effort.js";
 import type { Pass } from "../common/pass.js";
 import { arePassing } from "../rules/review.js";
+
+const HEAD_MOVED = /head.*(?:modified|does not match)/i;
 
 const CAUSES: [gitHubsWords: RegExp, cause: string][] = [
   [
@@ -30,15 +32,24 @@ export async function keepAutoMerge(
   pass: Pass,
   backport: Armable & Pick<PullSummary, "head">,
   reasons: ReviewReason[],
-): Promise<{ warning?: string | undefined; isStillArmed?: boolean }> {
-  if (!arePassing(reasons)) return { isStillArmed: !(await disarm(pass, backport)) };
+): Promise<{ warning?: string | undefined; isStillArmed?: boolean; isOwed?: boolean }> {
+  const isTurnedOff = !pass.config.auto_merge && pass.problems.length === 0;
+  if (isTurnedOff || !arePassing(reasons)) return { isStillArmed: !(await disarm(pass, backport)) };
   if (reasons.length > 0) return { isStillArmed: isArmedByBot(pass, await pause(pass, backport)) };
   const owed = pass.records.owedAutoMerge(backport.number);
   if ((await owed.read()).size === 0) return {};
   const isOn = backport.autoMergeBy || backport.queuedBy;
-  const warning = isOn ? undefined : await orWarning("turn on auto-merge", arm(pass, backport));
-  await owed.write([["owed", undefined]]);
-  return { warning };
+  // The backport's own pass may have paused it since this one looked.
+  if (isOn && backport.number !== pass.pull.number) return { isOwed: true };
+  try {
+    const warning = isOn ? undefined : await arm(pass, backport);
+    await owed.write([["owed", undefined]]);
+    return { warning };
+  } catch (error) {
+    if (error instanceof TransientError) pass.repo.api.noteTimeout(error);
+    else if (!isRejection(error, HEAD_MOVED)) throw error;
+    return { isOwed: true };
+  }
 }
 
 async function arm(
@@ -51,7 +62,8 @@ async function arm(
   } catch (error) {
     // The bot never merges in its place: checks that are not required may still be running.
     const cause = CAUSES.find(([words]) => isRejection(error, words))?.[1];
-    if (!cause) throw error;
-    return `auto-merge is off, as ${cause}`;
+    if (cause) return `auto-merge is off, as ${cause}`;
+    if (error instanceof TransientError || isRejection(error, HEAD_MOVED)) throw error;
+    return orWarning("turn on auto-merge", Promise.reject(error));
   }
 }

@@ -20,6 +20,11 @@ export async function cleanLabelOf({
 export async function keepCleanLabel(pass: Pass, isEarned: boolean): Promise<string[]> {
   const { repo, pull, records } = pass;
   const label = await cleanLabelOf(pass);
+  const former = (await records.cleanLabels(pull.number).read()).get("name");
+  if (former !== undefined && !isSameLabel(former, label ?? "")) {
+    await unlessRefused(pass, removeLabel(repo, pull.number, former));
+    await records.cleanLabels(pull.number).write([["name", undefined]]);
+  }
   if (label === undefined) return pull.labels;
   const others = pull.labels.filter((one) => !isSameLabel(one, label));
   const hasLabel = others.length < pull.labels.length;

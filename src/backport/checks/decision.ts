@@ -1,7 +1,6 @@
 import { closedGate } from "../../config/gates.js";
 import { keepCheck } from "../../github/checks.js";
-import { CHECK_NAMES, type CheckResult } from "../../report/checks.js";
-import { decisionResult } from "../../report/unrequested.js";
+import { CHECK_NAMES, type CheckResult, decisionResult } from "../../report/checks.js";
 import type { Pass } from "../common/pass.js";
 import { isRerun, mergeGroupsIn } from "../events/wake.js";
 import { factsOf } from "../evidence/claims.js";

@@ -7,7 +7,7 @@ import { filesWithMarkers } from "../../merge/markers.js";
 import type { Sha } from "../../merge/objects.js";
 import { withStore } from "../../merge/store.js";
 import { CHECK_NAMES, DRAFT_LABEL, draftResult, NO_DRAFT_RESULT } from "../../report/checks.js";
-import { isOwnCommit } from "../common/bot.js";
+import { isOwn, isOwnCommit } from "../common/bot.js";
 import type { Pass } from "../common/pass.js";
 import { isRerun, mergeGroupsIn } from "../events/wake.js";
 import { factsOf } from "../evidence/claims.js";
@@ -33,7 +33,9 @@ export async function checkConflicts(pass: Pass): Promise<void> {
   const wasLabelled = pull.labellings.some(({ label }) => label === DRAFT_LABEL);
   const isHeld =
     pull.labels.includes(DRAFT_LABEL) || (facts?.draft?.isLabelled === true && !wasLabelled);
-  const needsPerson = facts?.draft && (isHeld || (pull.isDraft && facts.draft.hasUnmarked));
+  // A description can be rewritten, so a backport without its marker may have been a draft.
+  const draft = facts ? facts.draft : isOwn(bot, pull) ? { hasUnmarked: false } : undefined;
+  const needsPerson = draft && (isHeld || (pull.isDraft && draft.hasUnmarked));
   const compute: Check["compute"] = async (run) => {
     // The run may be that of a draft, from whose commit someone has opened this.
     if (needsPerson === undefined)

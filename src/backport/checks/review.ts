@@ -6,8 +6,9 @@ import { OTHER_BASE_RESULT, reviewResult, unreviewedResult } from "../../report/
 import { warnOfRevert } from "../comment/replies.js";
 import { disarm, isArmedByBot, pause } from "../common/auto-merge.js";
 import { once } from "../common/best-effort.js";
+import { isOwn } from "../common/bot.js";
 import type { Pass } from "../common/pass.js";
-import { watchConfig, watchOrigins } from "../events/grounds.js";
+import { watchConfig, watchLikelyGrounds, watchOrigins } from "../events/grounds.js";
 import { isBehind } from "../events/lag.js";
 import { isRerun } from "../events/wake.js";
 import { claimsOf } from "../evidence/claims.js";
@@ -19,7 +20,7 @@ import { findSameHead, mayTakeBackports } from "./heads.js";
 
 /** The bot's word does not cover new commits, so it is withdrawn before anything is read. */
 export async function withdrawAfterPush(pass: Pass): Promise<Pass> {
-  const isPushed = pass.events.some((event) => event.kind === "pull" && event.hasNewContent);
+  const isPushed = pass.events.some((event) => event.kind === "pull" && event.hasNew);
   return isPushed && pass.pull.state === "open" ? withdraw(pass) : pass;
 }
 
@@ -34,7 +35,10 @@ async function withdraw(pass: Pass): Promise<Pass> {
  */
 export async function reviewOpenBackport(pass: Pass): Promise<boolean> {
   const { pull } = pass;
-  if (pull.state === "closed" && claimsOf(pass, pull).length > 0) await watchGrounds(pass, []);
+  if (pull.state !== "open" && claimsOf(pass, pull).length > 0) {
+    await watchOrigins(pass, []);
+    await watchConfig(pass, false);
+  }
   if (pull.state !== "open" || (isBehind(pass, pull) && !pass.lastTry)) return false;
   try {
     return await review(pass);
@@ -56,14 +60,18 @@ async function review(pass: Pass): Promise<boolean> {
   const trust = await trustOf(pass);
   let isInDoubt = false;
   const judge = once(async (): Promise<CheckResult> => {
+    await watchLikelyGrounds(pass);
     const examined = await examine(pass, sources, trust);
     const { origins = [] } = examined.facts;
     const reasons = reasonsToReview(examined.facts);
     isInDoubt = reasons[0] === "unknown";
-    const { warning } = await keepAutoMerge(pass, pull, reasons);
+    const { warning, isOwed } = await keepAutoMerge(pass, pull, reasons);
     if (warning) pass.log.warn({}, warning);
+    isInDoubt ||= isOwed === true;
     await keepCleanLabel(pass, reasons.length === 0);
-    await watchGrounds(pass, origins.length > 0 ? origins : [{ branch: pull.base }]);
+    // Only a few open backports are woken when their base moves, unless the bot vouches for them.
+    const base = reasons.length === 0 ? [{ branch: pull.base }] : [];
+    await watchOrigins(pass, [...origins, ...base]);
     if (trust !== "none") for (const origin of origins) await warnOfRevert(pass, origin);
     return resultOf(examined);
   });
@@ -76,20 +84,21 @@ async function review(pass: Pass): Promise<boolean> {
   if (hasStake || (isOutdated && trust !== "none")) await judge();
   if (!config.review_check) return isInDoubt;
   const others = await findSameHead(pass);
-  const isShared = others.some(({ base }) => base !== pull.base);
+  // Two branches at one commit can get the very same backport from the bot.
+  const isShared = others.some(
+    (one) => one.base !== pull.base && !(trust === "own" && isOwn(pass.bot, one)),
+  );
   await showReview(pass, { ...pull, sources, isOutdated: isOutdated || isShared }, async (run) => {
-    // A stranger's second pull request must not rewrite what the check says of the first.
-    if (run && others.length > 0 && trust === "none")
-      return isShared && run.conclusion === "success" ? OTHER_BASE_RESULT : undefined;
+    // A stranger's pull request may end a success that is no longer true, and change nothing else of another's run.
+    const isOthers = run && others.length > 0 && trust === "none";
+    if (isOthers && (run.conclusion !== "success" || !(isShared || run.hasSameInputs)))
+      return undefined;
     const result = await judge();
-    return isShared && result.conclusion === "success" ? OTHER_BASE_RESULT : result;
+    const isFalse =
+      isShared && (result.conclusion === "success" || (isOthers && !run.hasSameInputs));
+    return isFalse ? OTHER_BASE_RESULT : result;
   });
   return isInDoubt;
-}
-
-async function watchGrounds(pass: Pass, origins: { branch: string }[]): Promise<void> {
-  await watchOrigins(pass, origins);
-  await watchConfig(pass, origins.length > 0);
 }
 
 function resultOf({ facts, comparison, refused }: Examined): CheckResult {
@@ -103,7 +112,10 @@ async function voidOthersSuccess(pass: Pass): Promise<void> {
   const { pull, config } = pass;
   const others = config.review_check ? await findSameHead(pass) : [];
   const isShared = others.some(({ base }) => base !== pull.base);
-  if (others.length > 0 ? !isShared : !mayTakeBackports(pass)) return;
+  const isRetargeted = pass.events.some(
+    (event) => event.kind === "pull" && event.hasNew === "base",
+  );
+  if (others.length > 0 ? !isShared : !(isRetargeted || mayTakeBackports(pass))) return;
   await showReview(pass, { ...pull, sources: [] }, async (run) =>
     run?.conclusion === "success" ? OTHER_BASE_RESULT : undefined,
   );

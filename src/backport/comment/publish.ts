@@ -44,7 +44,10 @@ export async function publishReport(
 
   const needsWatch = ({ outcome }: Row): boolean =>
     openBackportIn(outcome) !== undefined || isForbidden(outcome);
-  if ([...rows, ...before.status.rows].some(needsWatch)) {
+  if (
+    failures.length === 0 &&
+    wanted.requests.length + rows.length + before.status.rows.length > 0
+  ) {
     const isOpen = rows.some(({ outcome }) => openBackportIn(outcome));
     await watchOrigins(pass, isOpen ? [{ branch: pull.base }, ...origins] : []);
     await watchConfig(pass, rows.some(needsWatch));

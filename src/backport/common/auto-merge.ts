@@ -14,7 +14,8 @@ export function isArmedByBot({ bot }: Pass, { autoMergeBy, queuedBy }: Armable):
 
 /** Turns the bot's auto-merge off for good. Gives false if GitHub refuses. */
 export async function disarm(pass: Pass, backport: Armable): Promise<boolean> {
-  await pass.records.owedAutoMerge(backport.number).write([["owed", undefined]]);
+  const owed = pass.records.owedAutoMerge(backport.number);
+  if ((await owed.read()).size > 0) await owed.write([["owed", undefined]]);
   if (isArmedByBot(pass, backport)) return turnOff(pass, backport);
   if (mayBeArmed(pass, backport)) await turnOff(pass, backport);
   return true;

@@ -1,4 +1,5 @@
 import type { FileLocation } from "../../config/locations.js";
+import type { Sha } from "../../merge/objects.js";
 import type { ConfigWatch, RepositoryRecords } from "../../state/records.js";
 import type { Pass } from "../common/pass.js";
 import type { Origin } from "../evidence/origin.js";
@@ -7,15 +8,25 @@ import { listedPaths, namesOf } from "./watches.js";
 // The bot's word on an open backport rests on the configuration, and on the branches that the change
 // came from. A push to either calls for a new look.
 
+type Watched = Pick<Origin, "branch" | "hasMoved">;
+
+/** For before the origins are read, so that no push can fall between the reading and the watch. */
+export async function watchLikelyGrounds(pass: Pass): Promise<void> {
+  const { repo, pull, records } = pass;
+  const known = (await records.originWatches().read()).has(String(pull.number));
+  if (!known)
+    await watchOrigins(
+      pass,
+      [pull.base, repo.defaultBranch ?? pull.base].map((branch) => ({ branch })),
+    );
+  await watchConfig(pass, true);
+}
+
 /** With no origins, the watch ends. */
-export function watchOrigins(
-  { records, pull, config }: Pass,
-  origins: Pick<Origin, "branch">[],
-): Promise<void> {
+export function watchOrigins({ records, pull }: Pass, origins: Watched[]): Promise<void> {
   const interest = {
     branches: [...new Set(origins.map(({ branch }) => branch))],
-    files: namesOf(listedPaths(pull) ?? []),
-    isStrict: Boolean(config.auto_merge) || config.clean_label !== undefined,
+    files: origins.some(({ hasMoved }) => hasMoved) ? [] : namesOf(listedPaths(pull) ?? []),
   };
   return records
     .originWatches()
@@ -27,9 +38,9 @@ export async function originWatchersOf(
   records: RepositoryRecords,
   { branch, paths, isRevert }: { branch: string; paths: string[] | undefined; isRevert: boolean },
 ): Promise<number[]> {
-  const changed = paths && new Set(namesOf(paths));
+  const changed = !isRevert && paths && new Set(namesOf(paths));
   return [...(await records.originWatches().read())]
-    .filter(([, { branches, isStrict }]) => branches.includes(branch) && (isRevert || isStrict))
+    .filter(([, { branches }]) => branches.includes(branch))
     .filter(
       ([, { files }]) => !changed || files.length === 0 || files.some((file) => changed.has(file)),
     )
@@ -38,15 +49,23 @@ export async function originWatchersOf(
 
 /** Another owner's pushes come to another installation, which could not run the pass. */
 export async function watchConfig(pass: Pass, isWanted: boolean): Promise<void> {
-  const { repo, pull, records, configFiles } = pass;
+  const { repo, pull, records, configFiles, configTips, events } = pass;
   const repository = `${repo.owner}/${repo.name}`;
   const nameOf = (file: FileLocation): string => `${file.owner}/${file.repo}`.toLowerCase();
   const files = configFiles.filter(({ owner }) => owner.toLowerCase() === repo.owner.toLowerCase());
   for (const home of new Set(files.map(nameOf))) {
     const paths = files.filter((file) => nameOf(file) === home).map(({ path }) => path);
     const interest = { repositoryId: repo.id, repository, pull: pull.number, paths };
-    const topic = records.configWatches(home === repository.toLowerCase() ? undefined : home);
-    await topic.write([[`${repo.id} ${pull.number}`, isWanted ? interest : undefined]]);
+    const name = home === repository.toLowerCase() ? undefined : home;
+    await records
+      .configWatches(name)
+      .write([[`${repo.id} ${pull.number}`, isWanted ? interest : undefined]]);
+
+    // The configuration is read before the watch can start, so a push may have come in between.
+    const before = isWanted ? (await records.configPushes(name).read()).get("before") : undefined;
+    const isKnown = events.some((event) => event.kind === "config" && event.before === before);
+    if (before && configTips.includes(before) && !isKnown)
+      await pass.enqueue(pull.number, { kind: "config", before });
   }
 }
 
@@ -54,12 +73,13 @@ export async function watchConfig(pass: Pass, isWanted: boolean): Promise<void> 
 export async function configWatchersOf(
   records: RepositoryRecords,
   fullName: string | undefined,
-  changed: string[] | undefined,
+  { paths: changed, before }: { paths: string[] | undefined; before: Sha | undefined },
 ): Promise<ConfigWatch[]> {
   if (changed && !changed.some((path) => /\.ya?ml$/i.test(path))) return [];
-  const topics = [records.configWatches(), ...(fullName ? [records.configWatches(fullName)] : [])];
-  const watches = await Promise.all(topics.map((topic) => topic.read()));
-  return watches
-    .flatMap((found) => [...found.values()])
-    .filter(({ paths }) => !changed || paths.some((path) => changed.includes(path)));
+  const watches: ConfigWatch[] = [];
+  for (const name of new Set([undefined, fullName])) {
+    await records.configPushes(name).write([["before", before]]);
+    watches.push(...(await records.configWatches(name).read()).values());
+  }
+  return watches.filter(({ paths }) => !changed || paths.some((path) => changed.includes(path)));
 }

@@ -72,16 +72,27 @@ export async function wakeAffected(pass: Pass): Promise<void> {
       ...(await everyWatcherOf(records, pullKey(pull.number))),
       ...early.slice(0, MAX_RECHECKS_OF_OPEN).map(({ number }) => number),
       ...(isTopicEnded ? await everyWatcherOf(records, pull.branch) : []),
+      ...(isTopicEnded
+        ? await originWatchersOf(records, {
+            branch: pull.branch,
+            paths: undefined,
+            isRevert: false,
+          })
+        : []),
     );
   }
   await wake(pass, pulls, wakeBy(pull));
   // An App that gets no push events still hears of a merge.
   if (hasMerged && pull.base === repo.defaultBranch) {
-    const watchers = await configWatchersOf(records, undefined, listedPaths(pull));
+    const before = pull.landing?.mergeCommit?.parent;
+    const watchers = await configWatchersOf(records, undefined, {
+      paths: listedPaths(pull),
+      before,
+    });
     await wake(
       pass,
       watchers.map((one) => one.pull),
-      { kind: "config", before: pull.landing?.mergeCommit?.parent },
+      { kind: "config", before },
     );
   }
 

@@ -1,5 +1,4 @@
-import { readCommitsOnce } from "../../github/commits.js";
-import { findCommits } from "../../github/revisions.js";
+import { readNamedCommits } from "../../github/revisions.js";
 import { readSources, type Source } from "../../github/sources.js";
 import type { Commit } from "../../merge/commit.js";
 import { MAX_MENDED, mendedIn } from "../../merge/follow-ups.js";
@@ -53,17 +52,7 @@ async function readChanges(
   words: Words,
   known: ChangeName[],
 ): Promise<Pick<Earlier, "name" | "pull" | "commits">[]> {
-  const short = await findCommits(
-    repo,
-    words.commits.filter(({ length }) => length < 40),
-  );
-  const ids = [
-    ...words.commits.filter(({ length }) => length === 40),
-    ...short.flatMap((commit) => commit?.id ?? []),
-  ];
-  const commits = (await readCommitsOnce(repo, [...new Set(ids)])).filter(
-    (commit) => commit !== undefined,
-  );
+  const commits = await readNamedCommits(repo, words.commits);
   const numbers = new Set([...words.pulls, ...commits.flatMap(({ pulls }) => pulls[0] ?? [])]);
   const sources = await readSources(
     repo,

@@ -1,5 +1,7 @@
-import { isReleaseName } from "../../config/branch-spelling.js";
+import { isPlainReleaseName, isReleaseName } from "../../config/branch-spelling.js";
+import { matchesGlobs } from "../../config/labels.js";
 import { isNamedTarget } from "../../config/maintained.js";
+import { sourceOfBranch } from "../../config/template.js";
 import { readBranches } from "../../github/branches.js";
 import type { PullSummary } from "../../github/pull-summary.js";
 import { isProtected } from "../../github/rules.js";
@@ -17,13 +19,30 @@ export async function findLastingBranch(
   context: EvidenceContext,
   branch: string,
   arrivedAt: number,
-  depth = 0,
+  { depth = 0, isGone = false } = {},
 ): Promise<string | undefined> {
-  if (!mayBeTopic(context, branch) || (await isProtected(context.repo, branch))) return branch;
+  if (!isGone && (hasLastingName(context, branch) || (await isProtected(context.repo, branch))))
+    return branch;
   if (depth === MAX_DEPTH) return undefined;
   const { pulls } = await readBranches(context.repo, { pullsFrom: [branch] });
   const merged = mergedSince(pulls, arrivedAt);
-  return merged && findLastingBranch(context, merged.base, closedAt(merged), depth + 1);
+  if (merged)
+    return findLastingBranch(context, merged.base, closedAt(merged), { depth: depth + 1 });
+  return hasLastingName(context, branch) ? branch : undefined;
+}
+
+/** Stricter than `mayBeTopic`: there a wrong guess makes a backport wait, and here it would vouch for one. */
+function hasLastingName({ repo, config }: EvidenceContext, branch: string): boolean {
+  const named = [...Object.values(config.branches).flat(), ...config.allowed_target_branches];
+  const isMaintained =
+    matchesGlobs(branch, config.maintained_branches?.branches ?? []) &&
+    !sourceOfBranch(branch, config);
+  return (
+    branch === repo.defaultBranch ||
+    isMaintained ||
+    named.includes(branch) ||
+    isPlainReleaseName(branch)
+  );
 }
 
 function mergedSince(pulls: PullSummary[], time: number): PullSummary | undefined {

@@ -7,6 +7,7 @@ import { BudgetSpent } from "../../merge/limits.js";
 import { withStore } from "../../merge/store.js";
 import { type Refusal, refusal } from "../../state/outcome.js";
 import { allEnded } from "../common/best-effort.js";
+import { isOwn } from "../common/bot.js";
 import { readStatus } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 import { type Backport, type EvidenceContext, isVouchedFor } from "../evidence/backports.js";
@@ -53,7 +54,7 @@ export async function findSources(pass: Pass): Promise<number[]> {
 }
 
 export async function trustOf({ repo, pull, bot }: Pass): Promise<Backport["trust"]> {
-  if (factsOf(bot, pull)) return "own";
+  if (isOwn(bot, pull)) return "own";
   return (await isVouchedFor({ canWrite: (login) => canWrite(repo, login) }, pull))
     ? "vouched"
     : "none";

@@ -65,8 +65,14 @@ export function demandOf(
   const isOnItsWay =
     outcome && progressOf({ outcome }) && !["refused", "reverted"].includes(outcome.kind);
   const has = !request?.options.force && stateOf(standing, row?.overruled)?.kind === "has";
+  const isWanted = trust === "vouched" || (stands && (trust === "own" || isOnItsWay === true));
+  const wasRefused =
+    trust === "own" ||
+    request?.obstacle ||
+    (stands && outcome) ||
+    standing.presence.kind === "reverted";
   return {
-    isRequested: trust === "vouched" || (stands && (trust === "own" || isOnItsWay === true)),
+    request: isWanted ? "stands" : wasRefused ? "withdrawn" : "none",
     options: request?.options ?? NO_OPTIONS,
     isNeeded: !has && (standing.isCutShort ? undefined : true),
   };

@@ -11,8 +11,8 @@ import type { Options } from "../requests/triggers.js";
 
 /** What is wanted of one source on the backport's branch. */
 export interface Demand {
-  /** Whether a maintainer's request stands. To open a backport by hand is one. */
-  isRequested: boolean;
+  /** To open a backport by hand is a maintainer's request too. `none` means that nobody has said yes or no. */
+  request: "stands" | "withdrawn" | "none";
   options: Options;
   /** Whether the branch lacks the change, or a maintainer has asked for it all the same. */
   isNeeded: boolean | undefined;
@@ -50,7 +50,8 @@ const CONDITIONS: Condition[] = [
     ({ config, target }) =>
       config === "broken" || isAllowed(target, config.allowed_target_branches),
   ],
-  ["unrequested", ({ demands }) => all(demands, ({ isRequested }) => isRequested)],
+  ["withdrawn", ({ demands }) => all(demands, ({ request }) => request !== "withdrawn")],
+  ["unrequested", ({ demands }) => all(demands, ({ request }) => request !== "none")],
   [
     "not-as-asked",
     ({ demands, sources, marker }) =>
