@@ -61,7 +61,10 @@ export async function runPass(opened: Pass): Promise<string[]> {
 
 /** Another try may read what this one could not, and then vouch for the backport. */
 function isUnknown({ outcome }: Row): boolean {
-  return outcome.kind === "backport" && outcome.review?.reason === "unknown";
+  return (
+    outcome.kind === "backport" &&
+    (outcome.review?.reason === "unknown" || !!outcome.isAutoMergeOwed)
+  );
 }
 
 async function answerRequests(pass: Pass): Promise<Answer> {

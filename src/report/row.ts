@@ -52,6 +52,8 @@ function describeOutcome(
           `It is no longer requested${outcome.review?.isStillArmed ? "" : ", so the bot's auto-merge is off"}. Close it if it is not wanted.`,
         outcome.needsSignature && UNSIGNED,
         describeReview(outcome),
+        outcome.isAutoMergeOwed &&
+          warning("could not turn on auto-merge, as GitHub did not answer."),
         ...(outcome.cautions ?? []).map((caution) => `⚠️ ${describeWarning(caution)}`),
         ...outcome.warnings.map(warning),
       );

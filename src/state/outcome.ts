@@ -184,6 +184,8 @@ const backport = z.object({
   cautions: z.array(caution).optional(),
   /** The bot turned auto-merge off for a reason that has ended, and does not turn it on again. */
   isLeftOff: z.literal(true).optional(),
+  /** GitHub failed when the bot tried to turn it on. */
+  isAutoMergeOwed: z.literal(true).optional(),
   /** Its commits are unsigned, and the target takes only signed ones. */
   needsSignature: z.literal(true).optional(),
   /** Plain text. */

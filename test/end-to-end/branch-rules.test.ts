@@ -80,6 +80,9 @@ describe("a branch that requires the check for conflicts", () => {
     await land(FIX);
     await after(repo.openPull({ base: "v2", head: backports()[0].head, author: "stranger" }));
     expect(await backports()[0].blockers()).toEqual([CONFLICTS]);
+    await after(backports()[0].edit({ body: "Rewritten" }));
+    await after(backports()[0].push({ files: { other: "x" }, author: "maintainer" }));
+    expect(await backports()[0].blockers()).toEqual([CONFLICTS]);
   });
 
   test("is the only kind on which an ordinary pull request gets it", async () => {
@@ -96,6 +99,9 @@ describe("a signature rule on the target", () => {
 
   test("is named in place of advice to merge", async () => {
     const { land, backports } = await bot.project({ settings, config: "auto_merge: squash" });
+    let failures = 3;
+    bot.sandbox.faults.hook = ({ route = "" }) =>
+      route.includes("/rules/") && failures-- > 0 ? { status: 502 } : undefined;
     const source = await land(FIX);
     await after(source.label("bug"));
     expect(statusOf(source)).toMatch(/^\*\*Sign the commits of #2.*`SIGNING_KEY`/s);

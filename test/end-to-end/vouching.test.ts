@@ -51,14 +51,76 @@ describe("a change that is no longer wanted", () => {
     },
   );
 
-  test("is known by a chain's -x line alone", async () => {
-    const { land, merge, push, toV1 } = await project();
-    const source = await land(FIX, { labels: [] });
-    const message = `Fix\n\n(cherry picked from commit ${source.mergeCommit})`;
+  test.each([
+    ["a pull request", 40, async ({ land }) => (await land(FIX, { labels: [] })).mergeCommit],
+    ["a pushed commit, by a short id", 10, ({ push }) => push("main", FIX)],
+  ])("is known by an -x line alone, which names %s", async (_, length, fix) => {
+    const made = await project();
+    const { merge, push, toV1 } = made;
+    const first = await fix(made);
+    const message = `Fix\n\n(cherry picked from commit ${first.slice(0, length)})`;
     const link = await merge({ base: "v2", files: FIX, author: "maintainer" }, { message });
-    await push("main", app(), revertOf(source.mergeCommit));
+    await push("main", app(), revertOf(first));
     await after(link.label("backport v1"));
     expect(wordsFor(toV1())).toEqual([]);
+  });
+
+  test.each([
+    ["a revert", () => app()],
+    [
+      "a freeze",
+      () => ({ ".github/backport.yml": "auto_merge: squash\nallowed_target_branches: v2" }),
+    ],
+  ])("is noticed when %s lands while the backport opens", async (_, files) => {
+    const { repo, land, toV1 } = await project({ config: "auto_merge: squash" });
+    const run = async () => {
+      await repo.commit({ files: files() });
+      await bot.sandbox.webhooks.settled();
+    };
+    bot.sandbox.faults.once("POST /pulls", { run });
+    await land(FIX);
+    expect(wordsFor(toV1())).toEqual([]);
+  });
+
+  test("is noticed in a file that has been renamed since", async () => {
+    const { land, push, toV1 } = await project();
+    await land(FIX);
+    await push("main", { "app.txt": null, "core.txt": FIX["app.txt"] });
+    expect(wordsFor(toV1())).toEqual(EVERY_WORD);
+    await push("main", { "core.txt": lines() });
+    expect(wordsFor(toV1())).toEqual([]);
+  });
+
+  test("is not one that has been reverted and made again", async () => {
+    const { land, push, toV1 } = await project();
+    const source = await land(FIX, { labels: [] });
+    await push("main", app(), revertOf(source.mergeCommit));
+    await push("main", FIX);
+    await after(source.label("backport v1"));
+    expect(wordsFor(toV1())).toEqual(EVERY_WORD);
+  });
+
+  test("has lost its label, though the backport's description was rewritten", async () => {
+    const { land, toV1 } = await project();
+    const source = await land(FIX);
+    await after(toV1().edit({ body: "Backport of #1" }));
+    await after(source.unlabel("backport v1"));
+    expect(wordsFor(toV1())).toEqual([]);
+    await after(source.label("backport v1"));
+    expect([wordsFor(toV1()), rowOf(source, "v1")]).toEqual([
+      ["label", "check"],
+      expect.stringContaining("a second time"),
+    ]);
+  });
+
+  test("keeps no success through a stranger's second pull request from its commit", async () => {
+    const { repo, land, push } = await project();
+    const source = await land(FIX, { labels: [] });
+    const first = await after(repo.openPull({ ...STRANGER, fromFork: false, files: FIX }));
+    await repo.setBranch("again", first.headSha);
+    await after(repo.openPull({ ...STRANGER, fromFork: false, head: "again" }));
+    await push("main", app(), revertOf(source.mergeCommit));
+    expect(wordsFor(first)).toEqual([]);
   });
 
   test.each([
@@ -138,12 +200,14 @@ describe("a change that is no longer wanted", () => {
 
 describe("a source that merged into another branch", () => {
   test.each([
-    ["a topic", {}, []],
-    ["a protected one", { protectedBranches: ["work"] }, EVERY_WORD],
-  ])("%s", async (_, settings, words) => {
-    const { repo, land, toV1 } = await project(armed("", settings));
-    await repo.setBranch("work", "main");
-    const source = await land(FIX, { base: "work", labels: [] });
+    ...["work", "1234", "1.2-fix-crash", "vendor-bump"].map((base) => [base, []]),
+    ...["guarded", "release/next", "2.x"].map((base) => [base, EVERY_WORD]),
+  ])("%s", async (base, words) => {
+    const { repo, land, toV1 } = await project(
+      armed("allowed_target_branches: 'v*'", { protectedBranches: ["guarded"] }),
+    );
+    await repo.setBranch(base, "main");
+    const source = await land(FIX, { base, labels: [] });
     await after(source.comment("/backport v1"));
     expect(wordsFor(toV1())).toEqual(words);
     expect(rowOf(source, "v1").includes("has reached no default")).toBe(words.length === 0);
@@ -153,9 +217,9 @@ describe("a source that merged into another branch", () => {
     const { repo, land, merge, toV1 } = await project();
     await repo.setBranch("work", "main");
     const source = await land(FIX, { base: "work", labels: [] });
-    await merge({ head: "work" });
     await after(source.comment("/backport v1"));
-    expect(wordsFor(toV1())).toEqual(EVERY_WORD);
+    await merge({ head: "work" });
+    expect(wordsFor(toV1())).toEqual(["label", "check"]);
   });
 });
 
@@ -305,6 +369,27 @@ describe("what would merge", () => {
     const { head } = toV1();
     await after(repo.commit({ branch: head, parents: [head, "v1"], files: { other: "x" } }));
     expect(wordsFor(toV1())).toEqual(["label", "check"]);
+  });
+
+  test("gets its auto-merge once GitHub answers again", async () => {
+    const { land, toV1 } = await project();
+    bot.sandbox.faults.hook = ({ operation }) =>
+      operation === "AutoMerge" ? { status: 502 } : undefined;
+    const source = await land(FIX);
+    expect(rowOf(source, "v1")).toContain("could not turn on auto-merge");
+    bot.sandbox.faults.clear();
+    await after(source.label("bug"));
+    expect([wordsFor(toV1()), rowOf(source, "v1")]).toEqual([
+      EVERY_WORD,
+      "| `v1` | 🟢 #2 is open. |",
+    ]);
+  });
+
+  test("loses what the configuration no longer gives", async () => {
+    const { land, configure, toV1 } = await project();
+    await land(FIX);
+    await after(configure("clean_label: tidy"));
+    expect([toV1().autoMerge, toV1().labels]).toEqual([null, ["tidy"]]);
   });
 
   test("is one pull request, where a source and its backport are labelled at once", async () => {

@@ -64,7 +64,6 @@ export async function vouch(
   if (needsSignature || dropsSignatures) await disarm(pass, armable);
   const kept = await keepAutoMerge(pass, armable, reasons);
   const { warning = dropsSignatures ? REBASE_DROPS_SIGNATURES : undefined, isStillArmed } = kept;
-  if (kept.isOwed) await pass.enqueue(backport.number, wakeBy(pass.pull));
   if (outcome?.kind !== "backport" || openBackportIn(outcome) !== backport.number) return outcome;
 
   const isByPerson = (armable.autoMergeBy || armable.queuedBy) && !isArmedByBot(pass, armable);
@@ -78,6 +77,7 @@ export async function vouch(
     review: reviewOf(target, reasons, { isStillArmed, isByPerson: !!isByPerson }),
     cautions: cautions.length > 0 ? cautions : undefined,
     needsSignature: needsSignature || undefined,
+    isAutoMergeOwed: kept.isOwed || undefined,
     isLeftOff:
       (wasOff && reasons.length === 0 && !armable.autoMergeBy && !armable.queuedBy) || undefined,
     warnings: [...new Set([...outcome.warnings, ...(warning ? [warning] : [])])],

@@ -5,6 +5,7 @@ import type { ReviewReason } from "../../state/outcome.js";
 import { type Armable, disarm, isArmedByBot, pause } from "../common/auto-merge.js";
 import { orWarning } from "../common/best-effort.js";
 import type { Pass } from "../common/pass.js";
+import { wakeBy } from "../events/wake.js";
 import { arePassing } from "../rules/review.js";
 
 const HEAD_MOVED = /head.*(?:modified|does not match)/i;
@@ -40,14 +41,19 @@ export async function keepAutoMerge(
   if ((await owed.read()).size === 0) return {};
   const isOn = backport.autoMergeBy || backport.queuedBy;
   // The backport's own pass may have paused it since this one looked.
-  if (isOn && backport.number !== pass.pull.number) return { isOwed: true };
+  if (isOn && backport.number !== pass.pull.number) {
+    await pass.enqueue(backport.number, wakeBy(pass.pull));
+    return {};
+  }
   try {
     const warning = isOn ? undefined : await arm(pass, backport);
     await owed.write([["owed", undefined]]);
     return { warning };
   } catch (error) {
-    if (error instanceof TransientError) pass.repo.api.noteTimeout(error);
-    else if (!isRejection(error, HEAD_MOVED)) throw error;
+    // The push that moved the head brings a pass of its own.
+    if (isRejection(error, HEAD_MOVED)) return {};
+    if (!(error instanceof TransientError)) throw error;
+    pass.repo.api.noteTimeout(error);
     return { isOwed: true };
   }
 }

@@ -53,6 +53,9 @@ export async function publishReport(
     await watchConfig(pass, rows.some(needsWatch));
   }
 
+  if (events.some(({ kind }) => kind === "config"))
+    for (const row of rows) await wakeBackports(pass, row);
+
   // The comment comes last: until it is written, the next pass does all of this again.
   if (!isNeedless && (failures.length === 0 || news.length > 0)) {
     for (const row of rows) {
