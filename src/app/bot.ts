@@ -10,6 +10,7 @@ import { QUIET_MS } from "../dashboard/schedule.js";
 import { messageOf } from "../github/classify.js";
 import { isRejection } from "../github/errors.js";
 import { gitProblem } from "../merge/git-version.js";
+import { createResolver } from "../merge/resolver/resolver.js";
 import { Budget, type WriteLimit, writeLimits } from "../queue/budget.js";
 import { withDeadline } from "../queue/deadline.js";
 import { Dispatcher } from "../queue/dispatcher.js";
@@ -66,7 +67,7 @@ const GRACE_MS = 25_000;
 
 export async function openBot(
   probot: Probot,
-  options: Options & Pick<Settings, "signing">,
+  options: Options & Pick<Settings, "signing" | "resolver">,
   log: Logger,
   tuning: Tuning = {},
 ): Promise<Bot> {
@@ -90,6 +91,7 @@ export async function openBot(
     dashboardQuietMs: tuning.dashboardQuietMs ?? QUIET_MS,
     scratchRoot: scratch.root,
     signer,
+    resolver: options.resolver && createResolver(options.resolver, (text) => log.info(text)),
     app,
     queue,
     metrics,

@@ -16,6 +16,7 @@ import { messageOf } from "../github/classify.js";
 import { gitProblem } from "../merge/git-version.js";
 import type { JobQueue } from "../queue/queue.js";
 import { checkApp } from "./doctor-github.js";
+import { checkResolver } from "./doctor-resolver.js";
 import { checkSigning } from "./doctor-signing.js";
 import { type Finding, fail, ok, warn } from "./finding.js";
 import { GitHubApp } from "./github-app.js";
@@ -47,7 +48,7 @@ export async function diagnose(
     const proxy = parseProxy(variables);
     await useProxy(proxy);
     findings.push(...describeSettings(options), await checkQueue(options));
-    findings.push(...(await checkSigning(variables)));
+    findings.push(...(await checkSigning(variables)), ...(await checkResolver(variables)));
     check = "credentials";
     const probot = await createProbot({ ...options, ...parseCredentials(variables) }, silent);
     const app = await GitHubApp.of(probot);

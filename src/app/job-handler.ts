@@ -7,6 +7,7 @@ import { refreshWhenDue } from "../dashboard/schedule.js";
 import { messageOf } from "../github/classify.js";
 import { callsForWaiting, Rejection, TransientError } from "../github/errors.js";
 import { ObjectCache } from "../github/object-cache.js";
+import type { Resolver } from "../merge/resolver/answer.js";
 import { enqueue } from "../queue/enqueue.js";
 import { DASHBOARD_JOB, type Job, logFields, newJob } from "../queue/job.js";
 import type { JobQueue } from "../queue/queue.js";
@@ -30,6 +31,7 @@ interface Parts extends ApiParts {
   dashboardQuietMs: number;
   scratchRoot: string;
   signer: Signer | undefined;
+  resolver: Resolver | undefined;
   log: Logger;
 }
 
@@ -52,6 +54,7 @@ export function jobHandler(parts: Parts): Handler {
       events: job.version === 1 ? [...events, { kind: "unknown" }] : events,
       cache,
       scratchRoot,
+      resolver: parts.resolver,
       log,
       lastTry: isLastTry(job, policy),
       enqueue: (pull, event) => enqueue(queue, newJob({ ...job, pull }), event),

@@ -1,6 +1,6 @@
 import { createHmac } from "node:crypto";
 import type { ApplicationFunctionOptions, Probot } from "probot";
-import { parseOptions, parseSigning } from "../config/environment.js";
+import { parseOptions, parseResolver, parseSigning } from "../config/environment.js";
 import { SettingsError } from "../config/environment-error.js";
 import { openBot } from "./bot.js";
 import { EVENTS } from "./events.js";
@@ -20,7 +20,11 @@ export async function backporter(
       "The webhook secret is Probot's default, which anyone can sign with. Set WEBHOOK_SECRET to the App's own.",
     );
   }
-  const options = { ...parseOptions(process.env), signing: parseSigning(process.env) };
+  const options = {
+    ...parseOptions(process.env),
+    signing: parseSigning(process.env),
+    resolver: parseResolver(process.env),
+  };
   const bot = await openBot(app, options, app.log);
   app.on([...EVENTS], async ({ id, name, payload }) => {
     // An error makes Probot answer 500, so the delivery log has it for recovery.

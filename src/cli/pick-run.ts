@@ -4,6 +4,7 @@ import { loadVariables } from "../config/environment-file.js";
 import { openSigner, type Signer } from "../config/signing-key.js";
 import type { Person } from "../merge/commit.js";
 import { gitProblem } from "../merge/git-version.js";
+import { resolverFrom } from "../merge/resolver/resolver.js";
 import { pickToTargets, type TargetResult } from "../standalone/pick.js";
 import type { PickFlags } from "./flags.js";
 import { hostOf, toPickRequest } from "./pick-arguments.js";
@@ -20,7 +21,11 @@ export function runPick(
   return withToken({ json: flags.json, hosts }, async (connection, terminal) => {
     const asked = toPickRequest(repository, what, flags);
     const signer = flags.gpgSign ? await signerFor(asked.committer) : undefined;
-    const request = { ...asked, signer };
+    // Not from .env: in a clone that may be the repository's file, which must not name a program.
+    const resolver = asked.draft
+      ? resolverFrom(process.env, (text) => terminal.note(text))
+      : undefined;
+    const request = { ...asked, signer, resolver };
     const problem = await gitProblem();
     if (problem) throw new SettingsError(problem);
 

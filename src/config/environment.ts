@@ -7,6 +7,7 @@ import { SettingsError } from "./environment-error.js";
 import type { Variables } from "./environment-file.js";
 import { type GitHubUrls, gitHubUrls } from "./github-urls.js";
 import { parsePrivateKey } from "./private-key.js";
+import { parseResolverCommand, type ResolverCommand } from "./resolver-command.js";
 import type { SigningSettings } from "./signing-key.js";
 
 export interface Credentials {
@@ -38,7 +39,16 @@ export interface ProxySettings {
   noProxy: string;
 }
 
-export type Settings = Options & Credentials & { signing?: SigningSettings | undefined };
+export interface ResolverSettings extends ResolverCommand {
+  /** What the operator hands it, under the names that it sees. */
+  variables: Record<string, string>;
+  seconds: number;
+}
+
+export interface Settings extends Options, Credentials {
+  signing?: SigningSettings | undefined;
+  resolver?: ResolverSettings | undefined;
+}
 
 /** Each message completes the sentence "Set NAME to …". */
 function wholeNumber(min: number, max: number, error: string): z.ZodType<number, string> {
@@ -108,6 +118,11 @@ const signingSchema = z.object({
   SIGNING_COMMITTER_EMAIL: z.string().optional(),
 });
 
+const resolverSchema = z.object({
+  RESOLVER: z.string().optional(),
+  RESOLVER_TIMEOUT: wholeNumber(1, 600, "a number of seconds from 1 to 600").default(60),
+});
+
 const proxyUrl = z
   .string()
   .transform((address) => withProtocol(address, "http"))
@@ -124,6 +139,7 @@ export const VARIABLE_NAMES = [
   ...Object.keys(credentialsSchema.shape),
   ...Object.keys(schema.shape),
   ...Object.keys(signingSchema.shape),
+  ...Object.keys(resolverSchema.shape),
   ...Object.keys(proxySchema.shape),
 ];
 
@@ -133,6 +149,7 @@ export function parseEnvironment(variables: Variables): Settings {
     ...parseOptions(variables),
     ...parseCredentials(variables),
     signing: parseSigning(variables),
+    resolver: parseResolver(variables),
   };
 }
 
@@ -203,6 +220,25 @@ export function parseSigning(variables: Variables): SigningSettings | undefined 
       committerName: "SIGNING_COMMITTER_NAME",
       committerEmail: "SIGNING_COMMITTER_EMAIL",
     },
+  };
+}
+
+/** Undefined when no resolver is set. */
+export function parseResolver(variables: Variables): ResolverSettings | undefined {
+  if (!clean(variables.RESOLVER)) return undefined;
+  const { RESOLVER_TIMEOUT: seconds } = parse(resolverSchema, variables);
+  // Not the cleaned text: its first and last quotes may belong to different words.
+  const { program, args } = parseResolverCommand(variables.RESOLVER ?? "");
+  const own = Object.entries(variables).flatMap(([key, text]): [string, string][] => {
+    const [name, value] = [/^RESOLVER_ENV_(.+)/.exec(key)?.[1], clean(text)];
+    return name && value ? [[name, value]] : [];
+  });
+  return {
+    // It runs in another folder, where a relative path would lead nowhere.
+    program: /[/\\]/.test(program) ? absolute(program) : program,
+    args,
+    variables: Object.fromEntries(own),
+    seconds,
   };
 }
 

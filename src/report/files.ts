@@ -66,7 +66,11 @@ export function describeProposal({ methods, movedTo }: FileReport): string {
 
 function describeMethods(methods: string[]): string {
   const phrases: Record<string, string | undefined> = METHODS;
-  return methods.map((method) => phrases[method] ?? plain(method)).join("; ");
+  const describe = (method: string): string => {
+    const program = /^resolver:(.+)/s.exec(method)?.[1];
+    return program ? `made by the resolver ${code(program)}` : (phrases[method] ?? plain(method));
+  };
+  return methods.map(describe).join("; ");
 }
 
 function renderFile(file: FileReport, versions: Version[], namesCommit: boolean): string {

@@ -11,6 +11,7 @@ import type { Repository } from "../github/repository.js";
 import type { CleanPick } from "../merge/cherry-pick.js";
 import { subjectOf } from "../merge/commit.js";
 import type { Sha } from "../merge/objects.js";
+import type { Resolver } from "../merge/resolver/answer.js";
 import type { StrategyOption } from "../merge/strategy-options.js";
 import type { Notes } from "../report/description.js";
 import { type FileReport, refusal } from "../state/outcome.js";
@@ -31,6 +32,7 @@ export interface PickJob extends CommitStyle {
   strategyOptions: StrategyOption[];
   /** Goes on past conflicts, with the bot's proposals. */
   draft: boolean;
+  resolver?: Resolver | undefined;
   /** What becomes of a clean pick or a draft: `publish` or `show`. */
   carryOut(job: PickJob, ready: Ready): Promise<PickOutcome>;
   progress(text: string): void;
@@ -125,7 +127,7 @@ export async function pickTarget(job: PickJob, target: string): Promise<PickOutc
               ),
             },
           }
-        : await plan.draft(job.draft ? siblings : []);
+        : await plan.draft(job.draft ? siblings : [], job.resolver);
     if (plan.kind === "conflict" && !job.draft) {
       const { commit } = plan.conflict;
       const files = result.notes.draft?.files ?? [];

@@ -10,6 +10,7 @@ import type { Connection, Repository } from "../github/repository.js";
 import { findCommits } from "../github/revisions.js";
 import { readViewer } from "../github/viewer.js";
 import type { Person } from "../merge/commit.js";
+import type { Resolver } from "../merge/resolver/answer.js";
 import type { StrategyOption } from "../merge/strategy-options.js";
 import { counted } from "../report/markdown.js";
 import { type Change, findPullChange, readCommitChange, readPullChange } from "./change.js";
@@ -39,6 +40,7 @@ export interface PickRequest {
   force: boolean;
   strategyOptions: StrategyOption[];
   draft: boolean;
+  resolver?: Resolver | undefined;
   message: string | undefined;
   committer: Partial<Person>;
   signer: Signer | undefined;

@@ -15,7 +15,7 @@ const UNSET = [
   "GITHUB_API_URL",
   "GIT_COMMITTER_NAME",
   "GIT_COMMITTER_EMAIL",
-  ...VARIABLE_NAMES.filter((name) => name.startsWith("SIGNING_")),
+  ...VARIABLE_NAMES.filter((name) => /^(SIGNING_|RESOLVER)/.test(name)),
   ...PROXIES,
 ];
 

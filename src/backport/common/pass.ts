@@ -4,6 +4,7 @@ import { type Config, DEFAULT_CONFIG } from "../../config/schema.js";
 import type { Api, FailedRead } from "../../github/api.js";
 import type { ObjectCache } from "../../github/object-cache.js";
 import { type PullReading, readPull } from "../../github/source-pull.js";
+import type { Resolver } from "../../merge/resolver/answer.js";
 import type { PullEvent, RepositoryRecords } from "../../state/records.js";
 import type { Bot } from "./bot.js";
 
@@ -18,6 +19,7 @@ export interface Session {
   /** `owner/name`, as it was when the job was made. */
   repositoryName: string;
   scratchRoot: string;
+  resolver?: Resolver | undefined;
   log: { info: LogLine; warn: LogLine };
   /** Why this pass runs. */
   events: PullEvent[];

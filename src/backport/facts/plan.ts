@@ -89,7 +89,7 @@ async function examine(
 
   // A sibling stands for the source alone.
   const siblings = included.length > 0 ? [] : siblingsFor(inspection, name, commitsOf(landed));
-  const { draft, pick, notes } = await plan.draft(siblings);
+  const { draft, pick, notes } = await plan.draft(siblings, pass.resolver);
   const { files, sibling, renamesCutShort, unsettled } = notes.draft;
   const { commit } = draft.firstConflict;
   const { outcome, merged } = await followCause(

@@ -21,9 +21,9 @@ export async function planDraft(
   store: Store,
   commits: Commit[],
   target: Sha,
-  { strategyOptions, siblings = [], skip, choices }: Partial<DraftOptions>,
+  { strategyOptions, siblings = [], skip, choices, resolver }: Partial<DraftOptions>,
 ): Promise<PlannedDraft> {
-  const options = { siblings, skip, choices };
+  const options = { siblings, skip, choices, resolver };
   const draft = await draftPick(store.mergingWith(strategyOptions), commits, target, options);
   const { pick, firstConflict, siblingAlsoDiffers: differing = [] } = draft;
   const unsettled = draft.files.filter(({ methods }) => methods.length === 0);

@@ -12,6 +12,7 @@ import type { Commit, Step } from "../../merge/commit.js";
 import { LimitExceeded } from "../../merge/limits.js";
 import type { Sha } from "../../merge/objects.js";
 import type { Sibling } from "../../merge/proposals/draft.js";
+import type { Resolver } from "../../merge/resolver/answer.js";
 import type { Store } from "../../merge/store.js";
 import { findWarnings } from "../../merge/warnings/find-warnings.js";
 import type { PickWarning } from "../../merge/warnings/warning.js";
@@ -23,7 +24,11 @@ import type { Landed } from "./landed.js";
 /** What a pick would give. */
 export type Plan =
   | CleanPick
-  | { kind: "conflict"; conflict: Conflict; draft(siblings?: Sibling[]): Promise<PlannedDraft> }
+  | {
+      kind: "conflict";
+      conflict: Conflict;
+      draft(siblings?: Sibling[], resolver?: Resolver): Promise<PlannedDraft>;
+    }
   | { kind: "already-present" }
   /** A choice of sides, or git's `-X`, leaves nothing of a change that the target does not have. */
   | { kind: "empty" }
@@ -49,8 +54,8 @@ export async function preparePick(
 ): Promise<Plan> {
   const pick = await pickLanded(store, landed, target, options);
   if (pick.kind === "conflict") {
-    const draft = (siblings: Sibling[] = []): Promise<PlannedDraft> =>
-      planDraft(store, commitsOf(landed), target, { ...options, siblings });
+    const draft = (siblings: Sibling[] = [], resolver?: Resolver): Promise<PlannedDraft> =>
+      planDraft(store, commitsOf(landed), target, { ...options, siblings, resolver });
     return { ...pick, draft };
   }
   if (pick.tree !== target || options.keepEmpty) return pick;

@@ -39,6 +39,8 @@ export interface Attempt {
 export interface AttemptOptions extends Omit<PickOptions, "settle"> {
   /** Without it, every conflict is left as git leaves it. */
   propose: boolean;
+  /** Gets each file after the methods, and may settle it. */
+  lastResort?: (attempted: AttemptedFile) => Promise<AttemptedFile>;
 }
 
 /** Of all the hunks of one commit. It bounds the time that proposals take. */
@@ -49,12 +51,14 @@ export async function attemptPick(
   store: Store,
   commits: readonly Commit[],
   target: Sha,
-  { propose, ...options }: AttemptOptions,
+  { propose, lastResort, ...options }: AttemptOptions,
 ): Promise<Attempt> {
   const conflicts: Conflict[] = [];
   const files: AttemptedFile[] = [];
   const settle = async (conflict: Conflict): Promise<Sha> => {
     const attempted = await attemptFiles(store, conflict, propose && !conflict.renamesCutShort);
+    for (const [at, file] of attempted.entries())
+      attempted[at] = (await lastResort?.(file)) ?? file;
     conflicts.push(conflict);
     files.push(...attempted);
     return writeFiles(store, conflict.tree, attempted);

@@ -1,6 +1,8 @@
 import type { PickOptions } from "../cherry-pick.js";
 import type { Commit } from "../commit.js";
 import type { Sha } from "../objects.js";
+import type { Resolver } from "../resolver/answer.js";
+import { proposeByResolver } from "../resolver/propose.js";
 import type { Store } from "../store.js";
 import { type AttemptedFile, attemptPick, hunksOf } from "./attempt.js";
 import { borrow } from "./borrow.js";
@@ -11,6 +13,8 @@ import { attemptSiblings } from "./siblings.js";
 export interface DraftOptions extends Omit<PickOptions, "settle"> {
   /** Newest first. */
   siblings: Sibling[];
+  /** Gets the text files that the methods and the siblings leave unsettled. */
+  resolver?: Resolver | undefined;
 }
 
 /** Picks commits that are known to conflict, with a proposal or markers wherever git stops. */
@@ -18,7 +22,7 @@ export async function draftPick(
   store: Store,
   commits: readonly Commit[],
   target: Sha,
-  { siblings, ...options }: DraftOptions,
+  { siblings, resolver, ...options }: DraftOptions,
 ): Promise<Draft> {
   let own = await attemptPick(store, commits, target, { ...options, propose: true });
   const [firstConflict] = own.conflicts;
@@ -26,12 +30,19 @@ export async function draftPick(
 
   // An unseen rename puts the whole tree in doubt, and proposals that leave nothing are no backport.
   const isInDoubt = own.conflicts.some(({ renamesCutShort }) => renamesCutShort);
-  if (isInDoubt || own.pick.tree === target) {
-    own = await attemptPick(store, commits, target, { ...options, propose: false });
-  }
+  const propose = !isInDoubt && own.pick.tree !== target;
+  if (!propose) own = await attemptPick(store, commits, target, { ...options, propose });
   const search = { commits, own, target, siblings, options };
   const attempts = isInDoubt ? [] : await attemptSiblings(store, search);
-  const borrowed = await borrow(store, own, attempts, target);
+  let borrowed = await borrow(store, own, attempts, target);
+
+  const lastResort = resolver && proposeByResolver(store, resolver, (borrowed ?? own).files);
+  if (lastResort && !isInDoubt) {
+    // The pick starts over, since each later commit must go on top of the resolver's result.
+    const again = await attemptPick(store, commits, target, { ...options, propose, lastResort });
+    if (again.pick.tree !== target) own = again;
+    borrowed = await borrow(store, own, attempts, target);
+  }
 
   const { pick, files: attempted } = borrowed ?? own;
   const files: DraftFile[] = [];

@@ -5,6 +5,7 @@ import type { Hunk, Lines } from "../hunks.js";
 
 /** How a proposal was made. The names are stored in comments, so they never change. */
 export type Method =
+  | `resolver:${string}`
   | "sibling"
   | "touching"
   | "whitespace"

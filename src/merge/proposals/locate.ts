@@ -78,7 +78,7 @@ export async function startLines(
 }
 
 /** Whole files can differ by any amount, so git compares them, away from the event loop. */
-async function diffSpans(
+export async function diffSpans(
   store: Store,
   from: Lines,
   to: Lines,

@@ -54,7 +54,7 @@ function memoryRepository() {
 }
 
 /** Drafts the steps between the snapshots of `history`. A sibling is a history too. */
-export function draft({ history, target, siblings = [], skip }) {
+export function draft({ history, target, siblings = [], skip, resolver }) {
   const { treeOf, reads, source } = memoryRepository();
   const commitsOf = (snapshots, name) =>
     snapshots.slice(1).map((snapshot, index) => ({
@@ -66,6 +66,7 @@ export function draft({ history, target, siblings = [], skip }) {
     const result = await draftPick(store, commitsOf(history, "source"), treeOf(target), {
       siblings: siblings.map((each, pull) => ({ pull, commits: commitsOf(each, "sibling") })),
       skip,
+      resolver,
     });
     const blobsRead = new Set(reads);
     const [tree, modes] = [{}, {}];
