@@ -128,6 +128,8 @@ it("runs as a plain Probot app, but not with Probot's default secret", async () 
   const script = fileURLToPath(new URL("../app/probot-run.ts", import.meta.url));
   const unsafe = await spawned([], { script, env: { ...env, WEBHOOK_SECRET: "" } }).exited;
   expect(unsafe.stderr).toContain("Set WEBHOOK_SECRET");
+  const malformed = await spawned([], { script, env: { ...env, RESOLVER: "wiggle" } }).exited;
+  expect(malformed.stderr).toContain("RESOLVER is not valid");
 
   const PORT = String(await freePort());
   await spawned([], { script, env: { ...env, HOST: "127.0.0.1", PORT } }).printed(/Listening on/);

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 
-export const WIGGLE = "wiggle --merge --replace --no-backup %A %O %B";
+export const WIGGLE = "wiggle --merge --replace %A %O %B";
 
 /** A resolver written in shell, which gets %O %A %B %P. It can leave notes in the folder $NOTES. */
 export function scriptResolver(body, whenDone = onTestFinished) {

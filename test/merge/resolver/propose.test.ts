@@ -19,13 +19,14 @@ function stub(answer = () => file("resolved")) {
   return { name: "stub", resolve, asked };
 }
 
-it("proposes what wiggle makes of a file that both sides added to and edited", async () => {
+it("proposes what wiggle makes of edits with nothing between them", async () => {
   const result = await draft({
-    history: [{ f: file("x = old(1);") }, { f: file("x = old(2);") }],
-    target: { f: file("x = ours(1);") },
+    history: [{ f: file("x = -a;") }, { f: file("x = -b;") }],
+    target: { f: file("x = +a;") },
     resolver: resolverFrom({ RESOLVER: WIGGLE }),
   });
-  expect(result.tree.f).toBe(file("x = ours(2);"));
+  expect(result.methods).toEqual([["resolver:wiggle"]]);
+  expect(result.tree.f).toBe(file("x = +b;"));
 });
 
 it("leaves the conflict as it was where wiggle gives up", async () => {

@@ -1,5 +1,4 @@
-import { spawnSync } from "node:child_process";
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { checkResolver } from "../../../src/app/doctor-resolver.js";
@@ -24,11 +23,21 @@ function setUp(body, variables = {}) {
   return { ...script, resolver, logged };
 }
 
-/** A killed process stays a zombie where nothing reaps orphans. */
+function isRunning(pid) {
+  try {
+    process.kill(pid, 0);
+    // A killed process stays a zombie in a container where nothing reaps orphans.
+    return (
+      process.platform !== "linux" || !readFileSync(`/proc/${pid}/stat`, "utf8").includes(") Z ")
+    );
+  } catch {
+    return false;
+  }
+}
+
 function expectEnded(pid) {
   expect(pid).toMatch(/^\d+\n$/);
-  const state = () => spawnSync("ps", ["-o", "stat=", "-p", pid.trim()]).stdout.toString().trim();
-  return expect.poll(state, { timeout: 60_000 }).toMatch(/^(Z|$)/);
+  return expect.poll(() => isRunning(Number(pid)), { timeout: 60_000 }).toBe(false);
 }
 
 describe("a run", () => {
