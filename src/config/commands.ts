@@ -20,7 +20,8 @@ export type CancelCommand = { kind: "cancel"; targets: string[] };
 export type DoneCommand = { kind: "done"; targets: string[] };
 
 /** `problem` is plain text, not Markdown. */
-type Malformed = { kind: "malformed"; problem: string };
+/** `paths` is present where the command is well formed, and only names a wrong path: those that conflict. */
+type Malformed = { kind: "malformed"; problem: string; paths?: string[] };
 
 export type Command = BackportCommand | CancelCommand | DoneCommand | { kind: "help" } | Malformed;
 

@@ -1,6 +1,7 @@
 import { formatCommand } from "../config/commands.js";
 import type { Cause, ConflictOutcome } from "../state/outcome.js";
-import { code, pullLinks } from "./markdown.js";
+import type { Row } from "../state/status.js";
+import { code, listed, pullLinks } from "./markdown.js";
 
 // What to say about a conflict: why it is there, and the one step that gets past it.
 
@@ -26,11 +27,12 @@ export function awaitedBy({ prerequisites }: Cause): number[] {
 type Advisable = Pick<ConflictOutcome, "cause" | "included">;
 
 /** The command that adds the prerequisites to what `--with` has named already. */
-export function together(target: string, { cause, included }: Advisable): string {
-  return command(
-    [target],
-    [...included, ...prerequisitesOf(cause)].sort((a, b) => a - b),
-  );
+export function together(targets: string[], conflict: Advisable): string {
+  return command(targets, neededBy(conflict));
+}
+
+function neededBy({ cause, included }: Advisable): number[] {
+  return [...included, ...prerequisitesOf(cause)].sort((a, b) => a - b);
 }
 
 export function describeCause({ cause, included }: Advisable, target: string): string | undefined {
@@ -42,8 +44,13 @@ export function describeCause({ cause, included }: Advisable, target: string): s
     const subject = included.length > 0 ? `With ${pullLinks(included)}, it` : "It";
     return `${subject} applies cleanly after ${pullLinks(prerequisitesOf(cause))}.`;
   }
+  const { pushed = [] } = cause;
+  const missing = listed([...cause.lacking.map((pull) => `#${pull}`), ...pushed]);
+  if (cause.isProven) {
+    return `It applies cleanly after ${missing}. No pull request brought ${pushed.length > 1 ? "those commits" : "that commit"}, so pick ${pushed.length > 1 ? "them" : "it"} by hand; the bot then tries again.`;
+  }
   const suspects = [
-    cause.lacking.length > 0 && `${pullLinks(cause.lacking)}, which ${code(target)} lacks`,
+    missing && `${missing}, which ${code(target)} lacks`,
     cause.onTarget.length > 0 && `${pullLinks(cause.onTarget)} on ${code(target)}`,
   ].filter(Boolean);
   if (suspects.length === 0) return undefined;
@@ -55,16 +62,41 @@ export function hasShortProof({ prerequisites }: Cause): boolean {
   return prerequisites.length > 0 && prerequisites.length <= SHORT_PROOF;
 }
 
-/** The ways on, the best first, each as the end of a sentence that starts with "comment". */
-export function nextSteps(
-  { cause, included, unsettled }: ConflictOutcome,
-  target: string,
-  isDraftAdvised = false,
-): string[] {
+/** A command that gets past a conflict, and what it does, as the end of a sentence. */
+export interface Way {
+  kind: "together" | "draft";
+  /** The pull requests after `--with`. */
+  pulls: number[];
+  result: string;
+}
+
+/** The best first. */
+export function waysPast(conflict: ConflictOutcome): [Way, ...Way[]] {
+  const { cause, included, unsettled } = conflict;
   const result =
     unsettled > 0 ? "get a draft to finish" : "open the proposed resolution as a draft";
-  const draft = isDraftAdvised ? [] : [`${command([target], included, true)} to ${result}`];
-  if (cause.prerequisites.length === 0) return draft;
-  const all = `${together(target, { cause, included })} to backport them together`;
-  return hasShortProof(cause) ? [all, ...draft] : [...draft, all];
+  const draft: Way = { kind: "draft", pulls: included, result };
+  if (cause.prerequisites.length === 0) return [draft];
+  const all: Way = {
+    kind: "together",
+    pulls: neededBy(conflict),
+    result: "backport them together",
+  };
+  return hasShortProof(cause) ? [all, draft] : [draft, all];
+}
+
+export function commandOf({ kind, pulls }: Way, targets: string[]): string {
+  return command(targets, pulls, kind === "draft");
+}
+
+/** The targets that the same command is best for, this one among them. */
+export function sharingAWay(
+  outcome: ConflictOutcome,
+  rows: Pick<Row, "target" | "outcome">[],
+): string[] {
+  const keyOf = (one: ConflictOutcome): string =>
+    `${commandOf(waysPast(one)[0], [])} ${awaitedBy(one.cause).length > 0}`;
+  return rows.flatMap((row) =>
+    row.outcome.kind === "conflict" && keyOf(row.outcome) === keyOf(outcome) ? row.target : [],
+  );
 }

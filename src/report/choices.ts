@@ -1,20 +1,21 @@
 import { SIDES, type Side } from "../config/choices.js";
 import { formatCommand } from "../config/commands.js";
 import type { Chosen } from "../merge/choices.js";
-import type { FileReport } from "../state/outcome.js";
-import { bullets, code, counted, listed, paragraphs, table } from "./markdown.js";
+import type { ConflictOutcome, FileReport } from "../state/outcome.js";
+import { groupBy } from "./group-by.js";
+import { bullets, code, listed, paragraphs } from "./markdown.js";
 
 // The words say whose lines stay, since few remember which side git calls "ours".
 
-const HEADINGS: Record<Side, string> = {
-  theirs: "Take this pull request's lines",
-  ours: "Keep the branch's lines",
-  both: "Keep both",
-  without: "Leave the file out",
+const RESULTS: Record<Side, string> = {
+  theirs: "takes this pull request's lines where they conflict",
+  ours: "keeps the branch's lines where they conflict",
+  both: "keeps both sides' lines",
+  without: "leaves out the files that conflict",
 };
-const OFFERED: Side[] = ["theirs", "ours", "both", "without"];
-const FILES_OFFERED = 5;
 const CHOSEN_SHOWN = 50;
+
+export const NO_CODE_LEFT = "Only tests, docs or a changelog are left of the change.";
 
 /** One target's conflict. */
 export interface Conflicted {
@@ -22,42 +23,32 @@ export interface Conflicted {
   files: FileReport[];
 }
 
-/** A command for each way to settle each file, once for all the targets that conflict in it. */
-export function renderOffers(conflicts: Conflicted[], total: number): string | undefined {
-  const all = conflicts.flatMap(({ files }) => files);
-  const paths = [...new Set(all.map(({ path }) => path))];
-  if (paths.length === 0) return undefined;
-  const offer = (targets: string[], side: Side, named: string[]): string =>
-    code(
-      formatCommand({
-        kind: "backport",
-        targets: targets.length > 1 && targets.length === total ? [] : targets,
-        ...{ draft: false, prerequisites: [], choices: [{ side, paths: named }] },
-      }),
-    );
-  // A path that is shown with escapes, or cut short, would match no file.
-  const typable = paths.filter((path) => !/\\[xu][0-9a-f]{2}|…$/.test(path));
-  const rows = typable.slice(0, FILES_OFFERED).map((path) => {
-    const where = conflicts.filter(({ files }) => files.some((file) => file.path === path));
-    const targets = where.map(({ target }) => target);
-    const kinds = all.filter((file) => file.path === path).map(({ kind }) => kind);
-    const isText = kinds.every((kind) => kind === "content" || kind === "add/add");
-    const cells = OFFERED.map((side) =>
-      side === "both" && !isText ? "" : offer(targets, side, [path]),
-    );
-    return [code(path), ...cells];
+/** The sides that the bot has tried, once for all the targets on which they give the same. */
+export function renderOffers(conflicts: { target: string; outcome: ConflictOutcome }[]): string[] {
+  const all = conflicts.flatMap(({ target, outcome: { offers = [], paths, pathCount } }) => {
+    // A path that is shown with escapes, or cut short, would match no file.
+    const named = pathCount === 1 ? paths.filter((path) => !/\\[xu][0-9a-f]{2}|…$/.test(path)) : [];
+    return offers.map((offer) => ({ ...offer, target, paths: named }));
   });
-  if (paths.length > 1 || typable.length === 0) {
-    const targets = conflicts.map(({ target }) => target);
-    rows.push([
-      paths.length > 1 ? `All ${counted(paths.length, "file")}` : "That file",
-      ...OFFERED.map((side) => offer(targets, side, [])),
-    ]);
-  }
-  return paragraphs(
-    `**Or settle it with one comment.** The rest of the change is kept${paths.length > 1 ? ", and choices add up" : ""}.`,
-    table(["Where it conflicts", ...OFFERED.map((side) => HEADINGS[side])], rows),
-  );
+  return groupBy(all, ({ target, ...offer }) => offer).map((same) => {
+    const [{ side, paths, missingNames, leavesNoCode }] = same;
+    const targets = same.map(({ target }) => target);
+    const typed = formatCommand({
+      kind: "backport",
+      targets,
+      draft: false,
+      prerequisites: [],
+      choices: [{ side, paths }],
+    });
+    return [
+      `${code(typed)} ${RESULTS[side]}.`,
+      missingNames &&
+        `⚠️ The result uses ${listed(missingNames.map(code))}, which the branch lacks.`,
+      leavesNoCode && `⚠️ ${NO_CODE_LEFT}`,
+    ]
+      .filter(Boolean)
+      .join(" ");
+  });
 }
 
 export function renderChosen(chosen: Chosen, target: string): string {

@@ -6,10 +6,9 @@ import {
   type Status,
   type StatusComment,
 } from "../state/status.js";
-import { renderOffers } from "./choices.js";
 import { renderConflicts, renderRefusalDetails } from "./details.js";
 import { DETAILS, trimFiles } from "./file-reports.js";
-import { advisesDrafts, headline } from "./headline.js";
+import { headline } from "./headline.js";
 import { bullets, clip, code, counted, paragraphs, plain, table } from "./markdown.js";
 import { renderCell } from "./row.js";
 import { renderAdvice } from "./unrequested.js";
@@ -53,11 +52,8 @@ function renderStatus(status: Status, excerpts: Excerpt[], repositoryUrl: string
     const files = excerpts.find((excerpt) => excerpt.target === target)?.files ?? [];
     return outcome.kind === "conflict" ? { target, outcome, files } : [];
   });
-  // After a search that was cut short, no choice can make the rest of the tree sure.
-  const choosable = conflicts.filter(({ outcome }) => !outcome.renamesCutShort);
   return paragraphs(
     renderSummary(status),
-    renderOffers(choosable, status.rows.length),
     ...renderConflicts(conflicts, repositoryUrl),
     ...status.rows.map((row) => renderRefusalDetails(row, repositoryUrl)),
   );
@@ -65,8 +61,7 @@ function renderStatus(status: Status, excerpts: Excerpt[], repositoryUrl: string
 
 function renderSummary(status: Status): string {
   const { rows, problems, unlisted, revertedBy, revertedOriginal } = status;
-  const isDraftAdvised = advisesDrafts(status);
-  const full = rows.map((row) => renderCell(row, isDraftAdvised));
+  const full = rows.map((row) => renderCell(row, rows));
   const cells = rows.map(({ target, outcome }, index) => {
     const first = rows[full.indexOf(full[index] ?? "")]?.target;
     const isRepeat = outcome.kind === "conflict" && first !== undefined && first !== target;

@@ -6,7 +6,7 @@ import type { PickWarning } from "../merge/warnings/warning.js";
 import { BACKPORT_MARKER, type BackportFacts } from "../state/backport.js";
 import { writeMarker } from "../state/marker.js";
 import type { FileReport, SiblingReport } from "../state/outcome.js";
-import { renderChosen } from "./choices.js";
+import { NO_CODE_LEFT, renderChosen } from "./choices.js";
 import { MAX_TEXT_LENGTH } from "./comment.js";
 import { DETAILS, trimFiles } from "./file-reports.js";
 import { describeKind, describeProposal, describeSibling, renderFiles } from "./files.js";
@@ -28,6 +28,7 @@ export interface Notes {
   chosen?: Chosen | undefined;
   draft?: DraftNotes;
   cautions?: PickWarning[] | undefined;
+  leavesNoCode?: boolean | undefined;
 }
 
 export interface DraftNotes {
@@ -48,7 +49,7 @@ export interface Contents extends Notes {
 }
 
 export function contentsOf(
-  { leftOut, chosen, draft, cautions }: Notes,
+  { leftOut, chosen, draft, cautions, leavesNoCode }: Notes,
   source: number,
   included: number[] = [],
 ): Contents {
@@ -59,6 +60,7 @@ export function contentsOf(
     decided: decided.length > 0 && decided.length <= PATHS_STORED ? decided : undefined,
     hasLeftOut: leftOut.length > 0 || undefined,
     hasChoices: chosen && true,
+    leavesNoCode: leavesNoCode || undefined,
     draft: draft && {
       unsettled: draft.unsettled,
       hasUnmarked: draft.hasUnmarked,
@@ -101,7 +103,8 @@ export function renderDescription(
 function renderNotes(contents: Contents, target: string): string {
   const { facts, leftOut, chosen, draft, place, cautions = [] } = contents;
   const general = paragraphs(
-    cautions.length > 0 && "**This is git's clean pick, but check these places:**",
+    facts.leavesNoCode && `**${NO_CODE_LEFT}**`,
+    cautions.length > 0 && "**Check these places before you merge:**",
     bullets(cautions.map(describeWarning)),
     facts.included.length > 0 && `It also holds ${pullLinks(facts.included)}.`,
     chosen && renderChosen(chosen, target),

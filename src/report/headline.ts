@@ -3,10 +3,11 @@ import { progressOf, type Row, type Status } from "../state/status.js";
 import {
   awaitedBy,
   command,
+  commandOf,
   hasShortProof,
-  nextSteps,
   prerequisitesOf,
-  together,
+  sharingAWay,
+  waysPast,
 } from "./advice.js";
 import { code, listed, plain, pullLinks } from "./markdown.js";
 import { markedIn } from "./partial.js";
@@ -39,33 +40,20 @@ export function headline({ rows, problems, failure, revertedBy }: Status): strin
   );
 }
 
-/** Whether the headline names one command that gets a draft for every conflict. */
-export function advisesDrafts({ rows, problems, failure }: Status): boolean {
-  return !failure && problems.length === 0 && shareADraftCommand(rowsOf(rows, "conflict"));
-}
-
-function shareADraftCommand(conflicts: RowOf<ConflictOutcome>[]): boolean {
-  const isPlain = ({ included, cause }: ConflictOutcome): boolean =>
-    included.length === 0 && !hasShortProof(cause) && awaitedBy(cause).length === 0;
-  return conflicts.length > 1 && conflicts.every(({ outcome }) => isPlain(outcome));
-}
-
 function forConflicts(conflicts: RowOf<ConflictOutcome>[]): string | undefined {
-  const [first] = conflicts;
-  if (!first) return undefined;
-  const targets = conflicts.map(({ target }) => target);
-  const problem = `This conflicts on ${targets.length > 2 ? `${targets.length} branches` : names(targets)}`;
-  const proven = conflicts.find(({ outcome }) => hasShortProof(outcome.cause));
-  if (proven) {
-    const { outcome, target } = proven;
-    const needed = prerequisitesOf(outcome.cause);
-    const where = conflicts.length > 1 ? ` on ${code(target)}` : "";
-    return `**Comment ${together(target, outcome)}.** ${problem}, but applies cleanly${where} after ${pullLinks(needed)}.`;
+  const { outcome } =
+    conflicts.find((row) => hasShortProof(row.outcome.cause)) ?? conflicts[0] ?? {};
+  if (!outcome) return undefined;
+  const all = conflicts.map(({ target }) => target);
+  const problem = `This conflicts on ${all.length > 2 ? `${all.length} branches` : names(all)}`;
+  const [[way], targets] = [waysPast(outcome), sharingAWay(outcome, conflicts)];
+  const step = `Comment ${commandOf(way, targets)}`;
+  if (way.kind === "together") {
+    const where = targets.length < all.length ? ` on ${names(targets)}` : "";
+    return `**${step}.** ${problem}, but applies cleanly${where} after ${pullLinks(prerequisitesOf(outcome.cause))}.`;
   }
-  if (shareADraftCommand(conflicts)) {
-    return `**Comment ${command(targets, [], true)} to get a draft for each branch.** ${problem}. Once one is merged, the bot proposes its resolution for the others.`;
-  }
-  return `**Comment ${nextSteps(first.outcome, first.target)[0]}.** ${problem}.`;
+  if (targets.length === 1) return `**${step} to ${way.result}.** ${problem}.`;
+  return `**${step} to get a draft for each branch.** ${problem}. Once one is merged, the bot proposes its resolution for the others.`;
 }
 
 function forPartial(rows: Row[]): string | undefined {
@@ -114,6 +102,9 @@ function forOpen(open: RowOf<BackportOutcome>[], isReverted: boolean): string | 
   if (drafts.length > 0) {
     return `**Review and finish the draft${drafts.length > 1 ? "s" : ""} ${numbers(drafts)}.**`;
   }
+  const empty = open.filter(({ outcome }) => outcome.leavesNoCode);
+  if (empty.length > 0)
+    return `**Check that ${numbers(empty)} is worth merging.** None of the change's code is left in it.`;
   const unsigned = open.filter(({ outcome }) => outcome.needsSignature);
   if (unsigned.length > 0)
     return `**Sign the commits of ${numbers(unsigned)}.** Only then can it merge.`;

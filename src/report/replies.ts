@@ -3,6 +3,8 @@ import { REPLY_MARKER } from "../state/reply.js";
 import type { Row } from "../state/status.js";
 import { clip, code, listed, paragraphs, plain, table } from "./markdown.js";
 
+const PATHS_SHOWN = 20;
+
 const FORMS = table(
   ["Comment", "What the bot does"],
   [
@@ -35,12 +37,18 @@ export function helpReply(to: string): string {
   );
 }
 
-export function malformedReply(to: string, problem: string): string {
-  return paragraphs(
-    `**Write the command in one of these forms.** ${plain(clip(problem, 500))}`,
-    FORMS,
-    writeMarker(REPLY_MARKER, { to }),
-  );
+export function malformedReply(
+  to: string,
+  { problem, paths }: { problem: string; paths?: string[] },
+): string {
+  const cause = plain(clip(problem, 500));
+  const parts = paths
+    ? [
+        `**Correct the path, and comment again.** ${cause}`,
+        paths.length > 0 && `The conflict is in ${listed(paths.map(code), PATHS_SHOWN)}.`,
+      ]
+    : [`**Write the command in one of these forms.** ${cause}`, FORMS];
+  return paragraphs(...parts, writeMarker(REPLY_MARKER, { to }));
 }
 
 export function noTargetReply(to: string): string {

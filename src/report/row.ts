@@ -1,6 +1,16 @@
 import type { BackportOutcome, Cause, ConflictOutcome, Outcome } from "../state/outcome.js";
 import { progressOf, type Row } from "../state/status.js";
-import { awaitedBy, command, describeCause, doneCommand, nextSteps, together } from "./advice.js";
+import {
+  awaitedBy,
+  command,
+  commandOf,
+  describeCause,
+  doneCommand,
+  sharingAWay,
+  together,
+  waysPast,
+} from "./advice.js";
+import { NO_CODE_LEFT } from "./choices.js";
 import { code, counted, listed, plain, pullLinks } from "./markdown.js";
 import { describePartial } from "./partial.js";
 import { describeReview } from "./reasons.js";
@@ -16,10 +26,10 @@ export const RENAMES_CUT_SHORT =
 const UNSIGNED =
   "It cannot merge, since this branch takes only signed commits. Sign its commits and push. For later backports, ask the bot's operator for a `SIGNING_KEY`, or set `commit_identity: verified`.";
 
-/** A row in a few sentences, for the table. What the headline advises for all is not repeated. */
+/** A row in a few sentences, for the table. One command serves all of `rows` that it can. */
 export function renderCell(
   row: Pick<Row, "target" | "outcome" | "others" | "leftOut" | "followUps">,
-  isDraftAdvised = false,
+  rows: Pick<Row, "target" | "outcome">[] = [row],
 ): string {
   const isDone = progressOf(row) === "done";
   const others = (row.others ?? []).map(({ pull, isVouchedFor }) => {
@@ -29,17 +39,12 @@ export function renderCell(
   const leftOut =
     row.leftOut &&
     `The branch lacks the change to ${listed(row.leftOut.map(code), FILES_IN_A_CELL)}.`;
-  return cellLines(
-    describeOutcome(row, isDraftAdvised),
-    leftOut,
-    describeFollowUps(row),
-    ...others,
-  );
+  return cellLines(describeOutcome(row, rows), leftOut, describeFollowUps(row), ...others);
 }
 
 function describeOutcome(
   { target, outcome }: Pick<Row, "target" | "outcome">,
-  isDraftAdvised: boolean,
+  rows: Pick<Row, "target" | "outcome">[],
 ): string {
   switch (outcome.kind) {
     case "backport":
@@ -50,6 +55,7 @@ function describeOutcome(
         describeUnmet(outcome),
         outcome.isWithdrawn &&
           `It is no longer requested${outcome.review?.isStillArmed ? "" : ", so the bot's auto-merge is off"}. Close it if it is not wanted.`,
+        outcome.leavesNoCode && `⚠️ ${NO_CODE_LEFT}`,
         outcome.needsSignature && UNSIGNED,
         describeReview(outcome),
         outcome.isAutoMergeOwed &&
@@ -58,7 +64,7 @@ function describeOutcome(
         ...outcome.warnings.map(warning),
       );
     case "conflict":
-      return describeConflict(outcome, target, isDraftAdvised);
+      return describeConflict(outcome, target, sharingAWay(outcome, rows));
     case "refused": {
       const { cause, remedy } = explainRefusal(outcome);
       return `❌ ${outcome.reason === "failed" ? "Failed" : "Refused"}. ${cause}<br>${remedy}`;
@@ -112,7 +118,7 @@ function describeBackport(backport: BackportOutcome, target: string): string {
   if (!backport.draft) return `🟢 ${name} is open.`;
   const { unsettled, cause, included = [] } = backport.draft;
   const work = unsettled > 0 ? `${counted(unsettled, "file")} to finish` : "a proposal to review";
-  const include = together(target, { cause, included });
+  const include = together([target], { cause, included });
   return cellLines(
     `📝 ${name} is an open draft with ${work}.`,
     describeCause({ cause, included }, target),
@@ -151,20 +157,15 @@ function describeUnmet({ unmet }: BackportOutcome): string | undefined {
   return `It could not be renewed. ${cause} ${remedy}`;
 }
 
-function describeConflict(
-  conflict: ConflictOutcome,
-  target: string,
-  isDraftAdvised: boolean,
-): string {
+function describeConflict(conflict: ConflictOutcome, target: string, sharing: string[]): string {
   const { paths, pathCount } = conflict;
-  const steps = nextSteps(conflict, target, isDraftAdvised);
+  const [way] = waysPast(conflict);
   const wait = describeWait(conflict.cause);
   return cellLines(
     `⚠️ Conflict in ${listed(paths.map(code), FILES_IN_A_CELL, pathCount)}.`,
     conflict.renamesCutShort && RENAMES_CUT_SHORT,
     describeCause(conflict, target),
-    wait,
-    steps.length > 0 && `${wait ? "Or comment" : "Comment"} ${steps.join(",<br>or ")}.`,
+    wait ?? `Comment ${commandOf(way, sharing)} to ${way.result}.`,
   );
 }
 

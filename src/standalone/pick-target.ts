@@ -1,6 +1,6 @@
 import { isUsableBranchName } from "../backport/pick/naming.js";
 import type { CommitStyle } from "../backport/pick/new-commits.js";
-import { cautionsOf, pickOptionsOf, preparePick } from "../backport/pick/prepare.js";
+import { notesOn, pickOptionsOf, preparePick } from "../backport/pick/prepare.js";
 import { publishPick } from "../backport/pick/publish.js";
 import type { Config } from "../config/schema.js";
 import { readBranches } from "../github/branches.js";
@@ -117,15 +117,7 @@ export async function pickTarget(job: PickJob, target: string): Promise<PickOutc
       plan.kind === "clean"
         ? {
             pick: plan,
-            notes: {
-              leftOut: plan.leftOut,
-              cautions: await cautionsOf(
-                { ...job, ...destination },
-                change.commits,
-                onto.tree,
-                plan,
-              ),
-            },
+            notes: await notesOn({ ...job, ...destination }, change.commits, onto.tree, plan),
           }
         : await plan.draft(job.draft ? siblings : [], job.resolver);
     if (plan.kind === "conflict" && !job.draft) {

@@ -11,6 +11,8 @@ const backportFacts = z.object({
   hasChoices: z.boolean().optional(),
   /** The files that those two concern. Absent in older markers, and where there are too many. */
   decided: z.array(z.string()).optional(),
+  /** Whether those two leave only tests, docs or changelogs of the change. */
+  leavesNoCode: z.boolean().optional(),
   /** Present when it holds proposals or conflict markers. */
   draft: z
     .object({

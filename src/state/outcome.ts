@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { SIDES } from "../config/choices.js";
 import { WARNING_KINDS } from "../merge/warnings/warning.js";
 
 // Outcomes are stored in the status comment: add optional fields only, or raise its version.
@@ -44,6 +45,10 @@ const cause = z.object({
   /** Unproven: who last changed the conflicting lines, on each side. */
   lacking: z.array(z.number()),
   onTarget: z.array(z.number()),
+  /** Those of the target's missing commits that came with no pull request, oldest first. */
+  pushed: z.array(z.string()).optional(),
+  /** Whether the pick is clean after `lacking` and `pushed`. */
+  isProven: z.literal(true).optional(),
   /** A digest of the conflict and the tip that it was found for. */
   key: z.string().optional(),
   /** GitHub was slow, so the next pass searches again. */
@@ -57,6 +62,15 @@ const siblingReport = z.object({
   /** Where it departs from the source beyond the conflicts: the first paths, and how many. */
   alsoDiffers: z.array(z.string()),
   alsoDiffersCount: z.number(),
+});
+
+/** A choice of one side for all that conflicts. The bot has tried it, and it gives a backport. */
+const offer = z.object({
+  side: z.enum(SIDES),
+  /** The first names that its result uses, and that the target lacks. */
+  missingNames: z.array(z.string()).optional(),
+  /** Whether only tests, docs or changelogs are left of the change. */
+  leavesNoCode: z.literal(true).optional(),
 });
 
 export const conflict = z.object({
@@ -76,6 +90,7 @@ export const conflict = z.object({
   included: z.array(z.number()),
   cause,
   recipe,
+  offers: z.array(offer).optional(),
 });
 
 export const REFUSAL_REASONS = [
@@ -180,7 +195,9 @@ const backport = z.object({
   unmet: z.union([refused, z.enum(["needless", "in-the-way", "has-work", "conflicts"])]).optional(),
   /** Present while the bot does not vouch for an open backport of its own. */
   review: review.optional(),
-  /** The first few signs that git's pick is wrong, though it is clean. */
+  /** After a choice or a skip, only tests, docs or changelogs are left of the change. */
+  leavesNoCode: z.literal(true).optional(),
+  /** The first few signs that its tree is wrong, though it has no conflict. */
   cautions: z.array(caution).optional(),
   /** The bot turned auto-merge off for a reason that has ended, and does not turn it on again. */
   isLeftOff: z.literal(true).optional(),
@@ -261,6 +278,7 @@ export type Refusal = z.infer<typeof refused>;
 export type RefusalReason = Refusal["reason"];
 export type ReviewReason = (typeof REVIEW_REASONS)[number];
 export type Review = z.infer<typeof review>;
+export type Offer = z.infer<typeof offer>;
 export type Cause = z.infer<typeof cause>;
 export type SiblingReport = z.infer<typeof siblingReport>;
 export type Recipe = z.infer<typeof recipe>;

@@ -53,7 +53,7 @@ export async function finishBackport(
   }
 
   const opened = { kind: "backport", pull: backport.number, state: "open", warnings } as const;
-  if (!facts.draft) return opened;
+  if (!facts.draft) return { ...opened, leavesNoCode: facts.leavesNoCode || undefined };
   const included = facts.included.length > 0 ? facts.included : undefined;
   return { ...opened, draft: { unsettled: facts.draft.unsettled, cause, included } };
 }

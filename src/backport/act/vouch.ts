@@ -70,7 +70,12 @@ export async function vouch(
   const wasOff =
     known?.isLeftOff ||
     (known?.review?.withheld === "auto-merge" && !arePassing([known.review.reason]) && !published);
-  const cautions = facts.merge?.cautions.slice(0, CAUTIONS_STORED) ?? [];
+  const cautions = (
+    facts.merge?.cautions ??
+    published?.cautions ??
+    (isTouched ? [] : known?.cautions) ??
+    []
+  ).slice(0, CAUTIONS_STORED);
   return {
     ...outcome,
     included: facts.marker.included?.length ? facts.marker.included : undefined,

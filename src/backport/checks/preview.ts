@@ -14,7 +14,7 @@ import { isRerun, moveOf } from "../events/wake.js";
 import { watchForPreview } from "../events/watches.js";
 import { planFor, readSource } from "../facts/source.js";
 import { readTarget, type Target } from "../facts/target.js";
-import { cautionsOf, commitsOf } from "../pick/prepare.js";
+import { commitsOf, notesOn } from "../pick/prepare.js";
 import { refusalFor } from "../pick/refusals.js";
 import type { Wanted } from "../requests/read.js";
 import { workable } from "../requests/requests.js";
@@ -84,7 +84,7 @@ async function forecast(target: Target): Promise<Forecast> {
   if (plan.kind === "clean")
     return {
       kind: "clean",
-      cautions: await cautionsOf(target.context, commitsOf(landed), tip.tree, plan),
+      cautions: (await notesOn(target.context, commitsOf(landed), tip.tree, plan)).cautions,
     };
   if (plan.kind === "empty") return refusal("nothing-chosen");
   if (plan.kind !== "conflict") return plan;

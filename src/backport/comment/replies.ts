@@ -64,7 +64,7 @@ function replyTo(
   hasTargets: boolean,
 ): string | undefined {
   const malformed = commands.find((command) => command.kind === "malformed");
-  if (malformed) return malformedReply(id, malformed.problem);
+  if (malformed) return malformedReply(id, malformed);
   if (commands.some(({ kind }) => kind === "help")) return helpReply(id);
   if (isClosed) return closedReply(id);
   return hasTargets ? undefined : noTargetReply(id);

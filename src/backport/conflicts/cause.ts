@@ -1,7 +1,7 @@
 import { type HistoryCommit, readCommitsOnce } from "../../github/commits.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import type { Repository } from "../../github/repository.js";
-import type { PickOptions } from "../../merge/cherry-pick.js";
+import { cherryPick, type PickOptions } from "../../merge/cherry-pick.js";
 import type { Sha } from "../../merge/objects.js";
 import type { Draft } from "../../merge/proposals/draft.js";
 import type { Store } from "../../merge/store.js";
@@ -9,6 +9,7 @@ import { type Cause, NO_CAUSE } from "../../state/outcome.js";
 import { orNothing } from "../common/best-effort.js";
 import { BACKPORT_LIMITS } from "../common/limits.js";
 import type { Landed } from "../pick/landed.js";
+import { commitsOf } from "../pick/prepare.js";
 import { findDivergence } from "./divergence.js";
 import { MAX_COMMITS, MAX_PATHS, ownerOf, provePrerequisites } from "./prerequisites.js";
 import { findSuspects, MAX_SUSPECTS } from "./suspects.js";
@@ -90,7 +91,16 @@ async function searchForCause(search: CauseSearch, draft: Draft): Promise<Cause>
   const first = draft.files.filter((file) => file.commit.id === commit.id);
   const blamedAt = { ...tips, source: commit.parent ?? parent };
   const suspects = await orNothing(inTime(search, findSuspects(repo, blamedAt, first, divergence)));
+  if (!suspects) return NO_CAUSE;
+  const { commits, ...named } = suspects;
   // The target lacks those that `--with` named, but the pick holds them.
-  const lacking = suspects?.lacking.filter((pull) => !landed.some((one) => one.pull === pull));
-  return { ...NO_CAUSE, ...suspects, lacking: lacking ?? [] };
+  const lacking = named.lacking.filter((pull) => !landed.some((one) => one.pull === pull));
+  // No command can ask for a commit that has no pull request, but it can still be the proven cause.
+  const isAllNamed =
+    named.pushed && lacking.length === named.lacking.length && commits.length <= MAX_SUSPECTS;
+  const frugal = store.readingFrom(new ObjectReader(limited, { isFrugal: true }));
+  const pick =
+    isAllNamed &&
+    (await orNothing(cherryPick(frugal, [...commits, ...commitsOf(landed)], tip.tree, options)));
+  return { ...NO_CAUSE, ...named, lacking, isProven: (pick && pick.kind === "clean") || undefined };
 }

@@ -2,6 +2,7 @@ import { readCommitsOnce } from "../../github/commits.js";
 import { type BlameRange, readBlames } from "../../github/file-history.js";
 import type { LogEntry } from "../../github/log.js";
 import type { Repository } from "../../github/repository.js";
+import type { Commit } from "../../merge/commit.js";
 import type { Lines } from "../../merge/hunks.js";
 import { isUtf8Path } from "../../merge/names.js";
 import type { Sha } from "../../merge/objects.js";
@@ -12,13 +13,13 @@ import { type Divergence, filesAt, type Tips } from "./divergence.js";
 const MAX_FILES = 4;
 export const MAX_SUSPECTS = 5;
 
-/** The pull requests that last changed the conflicting lines, on each side. Two requests. */
+/** What last changed the conflicting lines, on each side. `commits` are the source's, oldest first. Two requests. */
 export async function findSuspects(
   repo: Repository,
   tips: Tips,
   conflicts: DraftFile[],
   divergence: Divergence,
-): Promise<Omit<Cause, "prerequisites">> {
+): Promise<Omit<Cause, "prerequisites"> & { commits: Commit[] }> {
   const files = conflicts
     .filter(({ file, hunks }) => hunks.length > 0 && isUtf8Path(file.path))
     .slice(0, MAX_FILES);
@@ -48,7 +49,14 @@ export async function findSuspects(
   const commits = await readCommitsOnce(repo, [...lacking, ...onTarget]);
   const pullsOf = (found: typeof commits): number[] =>
     [...new Set(found.flatMap((commit) => commit?.pulls[0] ?? []))].slice(0, MAX_SUSPECTS);
+  const missing = commits
+    .slice(0, lacking.length)
+    .filter((commit) => commit !== undefined)
+    .reverse();
+  const pushed = missing.filter(({ pulls }) => pulls.length === 0).map(({ id }) => id);
   return {
+    commits: missing,
+    pushed: pushed.length > 0 ? pushed.slice(-MAX_SUSPECTS) : undefined,
     lacking: pullsOf(commits.slice(0, lacking.length)),
     onTarget: pullsOf(commits.slice(lacking.length)),
   };

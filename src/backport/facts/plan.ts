@@ -9,11 +9,12 @@ import { digestOf } from "../common/digest.js";
 import { TOO_MANY_TARGETS } from "../common/limits.js";
 import { findCause } from "../conflicts/cause.js";
 import { followCause } from "../conflicts/follow-cause.js";
+import { findOffers } from "../conflicts/offers.js";
 import { siblingsFor } from "../conflicts/siblings.js";
 import { findAwaitedByRevert } from "../evidence/related.js";
 import type { Landed } from "../pick/landed.js";
 import { backportBranch, recipeFor } from "../pick/naming.js";
-import { cautionsOf, commitsOf } from "../pick/prepare.js";
+import { commitsOf, notesOn } from "../pick/prepare.js";
 import { refusalFor } from "../pick/refusals.js";
 import { workable } from "../requests/requests.js";
 import type { Planned } from "../rules/after-plan.js";
@@ -70,8 +71,8 @@ async function examine(
   const source = pass.pull.number;
   const included = landed.map(({ pull }) => pull).filter((number) => number !== source);
   if (plan.kind === "clean") {
-    const cautions = await cautionsOf(context, commitsOf(landed), picked.tip.tree, plan);
-    const contents = contentsOf({ ...plan, cautions }, source, included);
+    const notes = await notesOn(context, commitsOf(landed), picked.tip.tree, plan);
+    const contents = contentsOf(notes, source, included);
     return { outcome: undefined, backport: { pick: plan, contents } };
   }
   if (plan.kind === "empty") return { outcome: refusal("nothing-chosen") };
@@ -101,6 +102,7 @@ async function examine(
       cause: await causeFor(target, picked, draft),
       commit: { id: commit.id, subject: clip(subjectOf(commit), MAX_SUBJECT) },
       fileCount: files.length,
+      offers: renamesCutShort ? undefined : await findOffers(context, picked),
     },
     where,
   );

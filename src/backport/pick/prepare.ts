@@ -1,6 +1,7 @@
 import type { Choice } from "../../config/choices.js";
 import { matchesGlobs } from "../../config/labels.js";
 import type { Config } from "../../config/schema.js";
+import { isAncillary } from "../../merge/ancillary.js";
 import {
   type CleanPick,
   type Conflict,
@@ -14,8 +15,10 @@ import type { Sha } from "../../merge/objects.js";
 import type { Sibling } from "../../merge/proposals/draft.js";
 import type { Resolver } from "../../merge/resolver/answer.js";
 import type { Store } from "../../merge/store.js";
+import { filesOf } from "../../merge/trees.js";
 import { findWarnings } from "../../merge/warnings/find-warnings.js";
 import type { PickWarning } from "../../merge/warnings/warning.js";
+import type { Notes } from "../../report/description.js";
 import { allEnded } from "../common/best-effort.js";
 import { BACKPORT_LIMITS } from "../common/limits.js";
 import { type PlannedDraft, planDraft } from "./draft.js";
@@ -77,16 +80,24 @@ export function findCautions(
   return findWarnings(store, commits, result.parentTree, result.tree, { mustReview });
 }
 
-/** None where a maintainer has chosen or skipped something, since that is not git's pick anyway. */
-export async function cautionsOf(
+/** What to tell a reviewer of a pick that has no conflict left. */
+export async function notesOn(
   context: { store: Store; config: Config },
   commits: readonly Commit[],
   target: Sha,
   { tree, chosen, leftOut }: CleanPick,
-): Promise<PickWarning[]> {
-  return chosen || leftOut.length > 0
-    ? []
-    : findCautions(context, commits, { parentTree: target, tree });
+): Promise<Notes & { cautions: PickWarning[] }> {
+  const result = { parentTree: target, tree };
+  const cautions = await findCautions(context, commits, result);
+  if (!chosen && leftOut.length === 0) return { leftOut, cautions };
+  const hasCode = async (steps: readonly Step[]): Promise<boolean> =>
+    (await filesOf(context.store, steps)).some(({ path }) => !isAncillary(path));
+  return {
+    ...{ leftOut, chosen },
+    // A choice keeps or drops lines on purpose, so only the names are news.
+    cautions: cautions.filter(({ kind }) => kind === "missing-name" || kind === "removed-name"),
+    leavesNoCode: (await hasCode(commits)) && !(await hasCode([result])),
+  };
 }
 
 /** Picks what landed. A merge commit is kept as its separate commits where that is the same. */

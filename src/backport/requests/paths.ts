@@ -30,12 +30,12 @@ export async function checkPaths(pass: Pass, commands: Command[]): Promise<Comma
     outcome.kind === "conflict" ? outcome : [],
   );
   const opened = status.rows.flatMap(({ outcome }) => (outcome.kind === "backport" ? outcome : []));
-  const known = [
-    ...pass.pull.paths,
+  const conflicting = [
     ...conflicts.flatMap(({ paths }) => paths),
     ...excerpts.flatMap(({ files }) => files.map(({ path }) => path)),
     ...opened.flatMap(({ draft, stale = [] }) => [...(draft?.paths ?? []), ...stale]),
   ];
+  const known = [...pass.pull.paths, ...conflicting];
   if (unknownIn(known) === undefined) return commands;
 
   const included = [
@@ -51,7 +51,8 @@ export async function checkPaths(pass: Pass, commands: Command[]): Promise<Comma
   const unknown = changed && unknownIn(paths);
   if (unknown === undefined) return commands;
   const hint = paths.length > 0 ? ` The nearest is "${nearestPath(unknown, paths)}".` : "";
-  return [malformed(`"${clip(unknown, MAX_SHOWN)}" is not in this change.${hint}`)];
+  const problem = malformed(`"${clip(unknown, MAX_SHOWN)}" is not in this change.${hint}`);
+  return [{ ...problem, paths: [...new Set(conflicting)] }];
 }
 
 async function changedPaths(pass: Pass, included: number[]): Promise<string[]> {

@@ -110,6 +110,7 @@ export function outcomeOf(backport: Backport): BackportOutcome {
   return {
     ...shown,
     draft,
+    leavesNoCode: (facts?.leavesNoCode && isUntouched !== false) || undefined,
     marked: hasMarkers ? marked.slice(0, PATHS_STORED) : undefined,
     lacking: lacking?.length ? lacking.slice(0, PATHS_STORED) : undefined,
     warnings: [],
