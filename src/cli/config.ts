@@ -9,7 +9,7 @@ const EXIT = { problems: 1, usage: 2 };
 /** Past every limit on a file, so that a huge one is refused without being read whole. */
 const MAX_READ_BYTES = 1024 * 1024;
 
-type Options = { json?: boolean };
+type Options = { json?: boolean; write?: boolean };
 
 export function configCommand(): Command {
   const config = new Command("config").description(
@@ -20,7 +20,10 @@ export function configCommand(): Command {
     .description("report what is wrong with a configuration file")
     .argument("[file]", `the file to check (default: ${CONFIG_PATHS.join(" or ")})`)
     .option("--json", "print the settings, or the problems, as JSON")
-    .addHelpText("after", "\nExit codes: 0 valid, 1 problems found, 2 bad usage or no such file.")
+    .addHelpText(
+      "after",
+      "\nExit codes: 0 valid, even with warnings, 1 problems found, 2 bad usage or no such file.",
+    )
     .action(check);
   config
     .command("import")
@@ -28,14 +31,15 @@ export function configCommand(): Command {
       "convert a backport workflow, a .backportrc.json, or Mergify's or Patchback's file",
     )
     .argument("<file...>", "the file to convert, or several that belong together")
+    .option("--write", `save the YAML as ${CONFIG_PATHS[0]}, only if the conversion succeeds`)
     .option("--json", "print the YAML and the notes as JSON")
     .addHelpText(
       "after",
       `
-The YAML goes to standard output, and what was not carried over to standard error:
-  backporter config import .backportrc.json > ${CONFIG_PATHS[0]}
+Without --write the YAML goes to standard output. What was not carried over goes to standard error.
+  backporter config import .backportrc.json --write
 
-Exit codes: 0 converted, 1 the file can't be converted, 2 bad usage or no such file.`,
+Exit codes: 0 converted, 1 the file can't be converted, 2 bad usage, no such file, or not saved.`,
     )
     .action(convert);
   return config;
@@ -50,7 +54,11 @@ async function check(given: string | undefined, options: Options): Promise<void>
   if (file.kind === "invalid") return reportProblems(file.problems, EXIT.problems, options);
 
   const base = file.extends?.value;
-  if (options.json) return printJson({ kind: "valid", config: file.config, extends: base });
+  const { config, warnings } = file;
+  if (options.json) return printJson({ kind: "valid", config, extends: base, warnings });
+  for (const warning of warnings) {
+    console.error(lineOf({ ...warning, message: `Warning: ${warning.message}` }));
+  }
   const isEmpty = file.written.length === 0 && !base;
   console.log(`${name} is valid.`);
   if (isEmpty) {
@@ -72,8 +80,16 @@ async function convert(names: string[], options: Options): Promise<void> {
   const result = importConfig(files);
   if (result.kind === "invalid") return reportProblems(result.problems, EXIT.problems, options);
 
-  if (options.json) return printJson(result);
-  process.stdout.write(result.yaml);
+  // A file with no settings would only opt out of the owner's configuration.
+  const isSaved = Boolean(options.write) && result.hasSettings;
+  if (isSaved) {
+    const { saveConfig } = await import("../tools/import/save.js");
+    const problem = await saveConfig(result.yaml);
+    if (problem) return reportProblems([problem], EXIT.usage, options);
+  }
+  if (options.json) return printJson({ ...result, savedAs: isSaved ? CONFIG_PATHS[0] : undefined });
+  if (!options.write) process.stdout.write(result.yaml);
+  else console.log(isSaved ? `Wrote ${CONFIG_PATHS[0]}.` : "Wrote no file: the defaults apply.");
   if (result.labelsAlreadyWork) {
     const rest = result.hasSettings
       ? "These settings keep the rest of the old tool's behaviour."
@@ -103,11 +119,12 @@ async function readInput(file: string, options: Options): Promise<Buffer | undef
 
 function reportProblems(problems: ConfigProblem[], exitCode: number, { json }: Options): void {
   process.exitCode = exitCode;
-  const lines = problems.map(
-    ({ file, line, message }) => `${file}${line ? `:${line}` : ""}: ${message}`,
-  );
   if (json) printJson({ kind: "invalid", problems });
-  else console.error(lines.join("\n"));
+  else console.error(problems.map(lineOf).join("\n"));
+}
+
+function lineOf({ file, line, message }: ConfigProblem): string {
+  return `${file}${line ? `:${line}` : ""}: ${message}`;
 }
 
 function printNotes(heading: string, notes: string[]): void {

@@ -5,3 +5,8 @@ const FORBIDDEN = /[\x00-\x20\x7f~^:?*[\\]|\.\.|@\{|\/\/|(?:^|\/)\.|\.lock(?:\/|
 export function isBranchName(name: string): boolean {
   return name !== "" && !FORBIDDEN.test(name);
 }
+
+/** Rulesets and git name a branch by its ref, and people copy that. A glob's `!` stays. */
+export function withoutRefPrefix(typed: string): string {
+  return typed.replace(/^(!?)\/?refs\/(?:heads|remotes\/origin)\/(?=.)/, "$1");
+}

@@ -1,3 +1,4 @@
+import { withoutRefPrefix } from "./branch-name.js";
 import { compileRule, spellsOut } from "./patterns.js";
 import type { Config } from "./schema.js";
 import { matchSetting } from "./slow-patterns.js";
@@ -9,7 +10,8 @@ export const ALL_BRANCHES = "all";
 export type Mapping = { names: string[]; isLiteral: boolean };
 
 /** The branches that a name in a command stands for. */
-export function mapBranchNames(name: string, config: Config): string[] {
+export function mapBranchNames(typed: string, config: Config): string[] {
+  const name = withoutRefPrefix(typed);
   const mapping = applyRules(name, config);
   if (meansAll(name, config) && !mapping?.isLiteral) return [ALL_BRANCHES];
   return mapping?.names ?? [name];

@@ -1,10 +1,13 @@
 // The values of `branches` and `maintained_branches`, each of which has a short and a long form.
 import { z } from "zod";
+import { withoutRefPrefix } from "./branch-name.js";
 import { ruleFault } from "./faults.js";
 import * as value from "./values.js";
 
 const NEEDS_NAMES = "takes a branch name or a list of them for each pattern.";
 const NEEDS_COUNT = "takes a whole number from 1 up for newest.";
+
+const branchName = value.text.overwrite(withoutRefPrefix);
 
 /** One name stays text, which is how `config check --json` prints it. */
 const branchNames = z.preprocess(
@@ -13,7 +16,7 @@ const branchNames = z.preprocess(
     if (!Array.isArray(parts)) return parts;
     return parts.length > (typeof typed === "string" ? 1 : 0) ? parts : parts[0];
   },
-  z.union([value.text, value.listOf(value.text)], NEEDS_NAMES),
+  z.union([branchName, value.listOf(branchName)], NEEDS_NAMES),
 );
 
 export const branchRules = z
@@ -31,7 +34,7 @@ export const branchRules = z
 const maintainedMap = z.strictObject({
   branches: z.preprocess(
     (typed) => typed ?? [],
-    value.globs.refine(
+    value.branchGlobs.refine(
       (globs) => globs.length > 0,
       "needs globs under branches, as in branches: release/*.",
     ),

@@ -6,6 +6,7 @@ import { otherToolAdvice } from "./other-tools.js";
 import type { ConfigProblem, Fault } from "./problem.js";
 import { type Config, fileSchema, STATUS_STATES } from "./schema.js";
 import { isEmpty } from "./values.js";
+import { warningsAbout } from "./warnings.js";
 import { readYaml, type YamlFile } from "./yaml.js";
 
 export const MAX_CONFIG_BYTES = 32 * 1024;
@@ -19,6 +20,8 @@ export type ConfigFile = {
   /** The settings that the file names. An empty one asks for the default. */
   written: { key: keyof Config; line?: number; isEmpty: boolean }[];
   extends?: { value: string; line?: number };
+  /** What is valid, but probably not what the writer meant. */
+  warnings: ConfigProblem[];
 };
 
 export type Invalid = { kind: "invalid"; problems: ConfigProblem[] };
@@ -66,6 +69,11 @@ function parseSettings(bytes: Buffer, name: string, isForeign: boolean): ConfigF
         : [],
     ),
     extends: _extends ? { value: _extends, line: yaml.lineOf(["_extends"]) } : undefined,
+    warnings: warningsAbout(config, Object.fromEntries(given)).map(({ key, message }) => ({
+      file: name,
+      line: yaml.lineOf([key]),
+      message: `${key} ${message}`,
+    })),
   };
 }
 

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { withoutRefPrefix } from "./branch-name.js";
 import { branchRules, maintained } from "./branch-values.js";
 import {
   branchNameFault,
@@ -60,12 +61,12 @@ export const configSchema = z.strictObject({
     "Globs for the branches that `backport all` and `/backport all` ask for. A map of `branches` and `newest` keeps only that many versions.",
   ),
   allowed_source_branches: setting(
-    value.globs,
+    value.branchGlobs,
     [],
     "Globs for the branches whose pull requests may be backported. Empty allows all.",
   ),
   allowed_target_branches: setting(
-    value.globs,
+    value.branchGlobs,
     [],
     "Globs for the branches that may receive backports. Empty allows all.",
   ),
@@ -91,7 +92,7 @@ export const configSchema = z.strictObject({
   ),
   command_apps: setting(value.apps, [], "GitHub Apps that may give commands."),
   branch_name: setting(
-    value.checkedText(branchNameFault),
+    value.checkedText(branchNameFault).overwrite(withoutRefPrefix),
     `backport-${NUMBER}-to-${TARGET}`,
     `The backport's branch. Must use \`${NUMBER}\` and \`${TARGET}\`, and no other placeholder.`,
   ),

@@ -1,6 +1,7 @@
 // The kinds of value that settings take. YAML hands every scalar over as the text typed, and
 // these read it. No message repeats a value, since the file may be in a private repository.
 import { z } from "zod";
+import { withoutRefPrefix } from "./branch-name.js";
 import { MAX_LABEL_LENGTH } from "./label-forms.js";
 
 const MAX_ITEMS = 100;
@@ -66,13 +67,14 @@ export const label = checkedText((name) => {
 
 export const labels = list(label, /[,\n]/);
 
-// A comma between braces belongs to the glob.
-export const globs = list(
-  checkedText((glob) =>
-    /^\^|\\[d.]/.test(glob) ? "takes globs such as release/*, not regular expressions." : undefined,
-  ),
-  /\n|,(?![^{}]{0,1000}\})/,
+const glob = checkedText((typed) =>
+  /^\^|\\[d.]/.test(typed) ? "takes globs such as release/*, not regular expressions." : undefined,
 );
+/** A comma between braces belongs to the glob. */
+const BETWEEN_GLOBS = /\n|,(?![^{}]{0,1000}\})/;
+
+export const globs = list(glob, BETWEEN_GLOBS);
+export const branchGlobs = list(glob.overwrite(withoutRefPrefix), BETWEEN_GLOBS);
 
 export const users = list(
   checkedText((user) => {

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
@@ -102,4 +102,49 @@ test.each([
   [["import", ".github"], "can't be read"],
 ])("%j is bad usage", async (args, text) => {
   expect(await run(...args)).toMatchObject({ code: 2, err: expect.stringContaining(text) });
+});
+
+test("check warns, with the line, and still passes", async () => {
+  writeFileSync("a.yml", "\nadd_labels: a; b");
+  expect(await run("check", "a.yml")).toEqual({
+    code: 0,
+    out: "a.yml is valid.\n",
+    err: expect.stringMatching(/^a\.yml:2: Warning: add_labels reads "a; b"/),
+  });
+  expect(JSON.parse((await run("check", "a.yml", "--json")).out).warnings).toHaveLength(1);
+});
+
+test("import --write saves what it would print, over an empty file but no other", async () => {
+  writeFileSync("rc.json", '{ "autoMerge": true }');
+  writeFileSync(".github/backport.yml", "");
+  expect(await run("import", "rc.json", "--write")).toMatchObject({
+    code: 0,
+    out: "Wrote .github/backport.yml.\n",
+  });
+  const { out } = await run("import", "rc.json");
+  writeFileSync("rc.json", "{}");
+  expect(await run("import", "rc.json", "--write")).toMatchObject({
+    code: 2,
+    err: expect.stringContaining("exists already"),
+  });
+  expect(readFileSync(".github/backport.yml", "utf8")).toBe(out);
+});
+
+test.each([
+  ["{ broken", 1],
+  ["backport_label_prefix: backport-", 0],
+])("import --write leaves no file for %j", async (text, code) => {
+  writeFileSync("a.yml", text);
+  expect((await run("import", "a.yml", "--write")).code).toBe(code);
+  expect(readdirSync(".github")).toEqual([]);
+});
+
+test("import --write says why it could not save", async () => {
+  writeFileSync("rc.json", "{}");
+  rmSync(".github", { recursive: true });
+  writeFileSync(".github", "");
+  expect(await run("import", "rc.json", "--write")).toMatchObject({
+    code: 2,
+    err: expect.stringContaining("can't be written"),
+  });
 });

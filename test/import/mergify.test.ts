@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
-import { isAllowed, maintainedBranches } from "../../src/config/labels.js";
+import { isAllowed, maintainedBranches, targetsOfMilestone } from "../../src/config/labels.js";
 import { template } from "../config/helpers.js";
 import { convert } from "./helpers.js";
 
@@ -57,6 +57,7 @@ test("what every rule needs becomes a gate, and the rest a warning", async () =>
   expect(result.notCarried.map(({ reason }) => reason)).toEqual([
     expect.stringContaining("`label!=big`"),
     expect.stringContaining("`files~=^src`"),
+    ...Array(3).fill(expect.stringContaining("now also backports")),
   ]);
 });
 
@@ -135,3 +136,63 @@ test("aliases that multiply are not followed to the end", async () => {
 pull_request_rules: [{conditions: [label=a, *a40], actions: {backport: {branches: [b]}}}]`);
   expect(result.notCarried).toMatchObject([{ reason: expect.stringContaining("too complex") }]);
 });
+
+test.each([
+  [
+    "rules with different bases",
+    [rule(["label=a", "base=main"], ["2.0"]), rule(["label=b", "base=2.0"], ["1.0"])],
+    [/^`label=b` now also backports from `main` to `1.0`/],
+  ],
+  [
+    "one label for a chain of branches",
+    [rule(["label=a", "base=main"], ["2.0"]), rule(["label=a", "base=2.0"], ["1.0"])],
+    [/^`label=a` now also backports from `main` to `1.0`/],
+  ],
+  [
+    "rules that cover every base between them",
+    [rule(["label=a", "base=main"], ["1.0"]), rule(["label=A", "base=next"], ["1.0"])],
+    [],
+  ],
+  [
+    "a base within another rule's pattern",
+    [rule(["label=a", "base~=^dev/"], ["1.0"]), rule(["label=b", "base=dev/x"], ["2.0"])],
+    [/^`label=b` now also backports from `dev\/\*\*` to `2.0`/],
+  ],
+  [
+    "two bases that must both hold",
+    [rule(["label=a", "base~=^dev/", "base=dev/x"], ["1.0"])],
+    [/no longer depend on `base~=\^dev\/`/],
+  ],
+])("says what is now allowed for %s", async (_, rules, expected) => {
+  const { result } = await convert(file(...rules));
+  expect(result.notCarried.map(({ reason }) => reason)).toEqual(
+    expected.map((text) => expect.stringMatching(text)),
+  );
+});
+
+test("says when two files' bases become one list", async () => {
+  const onBase = (base) => file(rule([`label=${base}`, `base=${base}`], ["1.0"]));
+  const { result } = await convert(onBase("main"), onBase("next"));
+  expect(result.differences).toContainEqual(expect.stringContaining("differ in allowed_source"));
+});
+
+test("a milestone asks, and a label beside it is a gate", async () => {
+  const { config, left } = await convert(
+    file(
+      rule(["milestone=3.5.x", "label=backport"], ["stable/3.5"]),
+      rule(["milestone~=^LTS ", "label=backport"], ["2.0", "1.0"]),
+    ),
+  );
+  const asks = (title) => targetsOfMilestone({ title }, config).map(({ name }) => name);
+  expect(["3.5.x", "LTS 4", "3.6.x"].map(asks)).toEqual([["stable/3.5"], ["2.0", "1.0"], []]);
+  expect([config.require_labels, left]).toEqual([["backport"], []]);
+});
+
+test.each(["milestone!=next", "milestone=soon", "milestone"])(
+  "%s beside a label that names the version is reported",
+  async (condition) => {
+    const { config, result } = await convert(file(rule(["label=to 1.0", condition], ["1.0"])));
+    expect(config.milestone_requests).toBe(false);
+    expect(result.notCarried).toMatchObject([{ reason: expect.stringContaining(condition) }]);
+  },
+);

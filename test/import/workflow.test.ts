@@ -118,3 +118,23 @@ describe("sorenlouv's action", () => {
     }
   });
 });
+
+test("names the steps and jobs around the backport, and quotes no script", async () => {
+  const steps = [
+    { uses: "actions/checkout@v4" },
+    { name: "Check the author", run: "./check" },
+    { uses: TIBDEX },
+    { uses: "example/notify@v1" },
+    { run: "curl -H 'secret: hunter2'" },
+  ];
+  const jobs = { c: { needs: ["b", "c"] }, a: { steps }, b: { needs: "a" }, lint: {} };
+  const { left, result } = await convert(stringify({ on: "pull_request", jobs }));
+  expect(left).toEqual([
+    "step 2, `Check the author`",
+    "step 4, `example/notify`",
+    "step 5",
+    "job `b`",
+    "job `c`",
+  ]);
+  expect(JSON.stringify(result)).not.toContain("hunter2");
+});

@@ -1,11 +1,12 @@
 // When another tool backports, as alternatives of which one must hold. Each is a list of terms
 // that must all hold, so a term that is in every alternative can become a setting.
+import { isBranchName } from "../../config/branch-name.js";
 import { tidyLabel } from "../../config/label-forms.js";
 import type { Conversion } from "./conversion.js";
 
 export type Term = {
-  kind: "label" | "label-pattern" | "base" | "other";
-  /** A label, a pattern for one, or a glob for the base branch. */
+  kind: "label" | "label-pattern" | "milestone" | "milestone-pattern" | "base" | "other";
+  /** A label or a milestone, a pattern for one, or a glob for the base branch. */
   value: string;
   isNegated: boolean;
   /** The condition as the file has it. */
@@ -60,21 +61,27 @@ export function convertConditions(
   result.add("require_labels", valuesOf(labels.filter((term) => !term.isNegated)), from);
   result.add("skip_labels", valuesOf(labels.filter((term) => term.isNegated)), from);
 
-  const isWanted = ({ kind, isNegated }: Term): boolean => kind === "base" && !isNegated;
-  const wanted = alternatives.map((terms) => terms.filter(isWanted));
-  const bases = wanted.every((terms) => terms.length > 0) ? wanted.flat() : [];
+  const wanted = alternatives.map(baseOf);
+  const bases = wanted.every((term) => term !== undefined) ? wanted : [];
   const excluded = shared.filter(({ kind, isNegated }) => kind === "base" && isNegated);
   const globs = [...valuesOf(bases), ...valuesOf(excluded).map((glob) => `!${glob}`)];
   result.add("allowed_source_branches", globs, from);
 
   const carried = new Set([...labels, ...bases, ...excluded].map(idOf));
+  const sharedIds = new Set(shared.map(idOf));
   for (const term of alternatives.flat().filter((each) => !carried.has(idOf(each)))) {
     const reason =
-      term.kind === "label" || term.kind === "base"
+      (term.kind === "label" || term.kind === "base") && !sharedIds.has(idOf(term))
         ? "It holds for only some backports, and a setting would hold for all."
         : "No setting matches it.";
     result.omit(from, `Backports no longer depend on ${shown(term.text)}. ${reason}`);
   }
+}
+
+/** A list of globs can't say that two must both hold, so one is kept: a plain name, if there is one. */
+export function baseOf(terms: Term[]): Term | undefined {
+  const bases = terms.filter(({ kind, isNegated }) => kind === "base" && !isNegated);
+  return bases.find(({ value }) => isBranchName(value)) ?? bases[0];
 }
 
 function idOf({ kind, isNegated, value }: Term): string {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { type Invalid, invalid, parseConfigFile } from "../../config/file.js";
 import { backportAction } from "./backport-action.js";
 import { convertBackportrc } from "./backportrc.js";
@@ -11,6 +12,7 @@ import { convertWorkflow, workflowSchema } from "./workflow.js";
 
 const ACTIONS = [backportAction, sorenlouvAction, tibdexAction];
 const GATES = ["require_labels", "skip_labels"] as const;
+const BINDING = [...GATES, "allowed_source_branches"] as const;
 
 export type SourceFile = { name: string; bytes: Buffer };
 
@@ -32,8 +34,13 @@ export function importConfig(files: SourceFile[]): Imported | Invalid {
   for (const file of files) {
     const content = readContent(file.bytes);
     if (Array.isArray(content)) return invalid(file.name, content);
+    const earlier = BINDING.map((key) => result.get(key));
     const message = convert(content, file, result);
     if (message) return invalid(file.name, [{ message }]);
+    for (const [index, key] of BINDING.entries()) {
+      if (!earlier[index] || isDeepStrictEqual(earlier[index], result.get(key))) continue;
+      result.differ(`The files differ in ${key}. One list now holds for every backport.`);
+    }
     hasJson ||= content.isJson;
   }
   if (result.needsBackportrc && !hasJson) {
@@ -46,6 +53,7 @@ export function importConfig(files: SourceFile[]): Imported | Invalid {
   const name = `${files.map((file) => file.name).join(" and ")}, once converted`;
   const checked = parseConfigFile(Buffer.from(yaml), { name });
   if (checked.kind === "invalid") return checked;
+  for (const { message } of checked.warnings) result.differ(message);
   const { notCarried, differences } = result;
   const labelsAlreadyWork =
     result.hasBuiltInLabels &&
@@ -85,7 +93,7 @@ function whyNot(data: unknown, { bytes, name }: SourceFile): string {
 }
 
 function noteGates(result: Conversion, isBackportrcAlone: boolean): void {
-  const binding = [...GATES, "allowed_source_branches" as const].filter((key) => result.get(key));
+  const binding = BINDING.filter((key) => result.get(key));
   if (binding.length > 0) result.differ(`Commands are bound by ${binding.join(" and ")} too.`);
   else if (isBackportrcAlone && result.get("branches")) {
     result.differ(

@@ -38,8 +38,9 @@ function readCondition(typed: string, isUnderNot: boolean): Alternatives {
   const isNegated = (isUnderNot !== Boolean(minus)) !== ["!=", "≠"].includes(operator);
   const isExact = ["=", ":", "!=", "≠"].includes(operator);
 
-  if (value && attribute === "label" && (isExact || operator === "~=")) {
-    return [[{ kind: isExact ? "label" : "label-pattern", value, isNegated, text }]];
+  const canAsk = attribute === "label" || attribute === "milestone";
+  if (value && canAsk && (isExact || operator === "~=")) {
+    return [[{ kind: isExact ? attribute : `${attribute}-pattern`, value, isNegated, text }]];
   }
   if (value && attribute === "base") {
     if (isExact || operator === "*=") return onBase([value], text, isNegated);

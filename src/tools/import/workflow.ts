@@ -3,7 +3,7 @@ import { z } from "zod";
 import { SlowPatternError, targetsOfLabel } from "../../config/labels.js";
 import { DEFAULT_CONFIG } from "../../config/schema.js";
 import { isEmpty } from "../../config/values.js";
-import { type Alternatives, combine, convertConditions } from "./conditions.js";
+import { type Alternatives, combine, convertConditions, shown } from "./conditions.js";
 import { anyMap, type Conversion, oneOrMany } from "./conversion.js";
 import { acrossSlashes } from "./regex-globs.js";
 import { readIf } from "./workflow-if.js";
@@ -20,14 +20,19 @@ export type Action = {
 /** They only connect an action to its runner. */
 const PLUMBING = /token|^(?:github_workspace|source_pr_number|bot_username|repo_fork_owner)$/;
 
+/** Steps that only prepare the runner for the backport. */
+const SET_UP = /checkout|token|harden-runner|\/setup-/i;
+const KEEP_IT = "If you still need it, keep it in a workflow.";
+
 const common = {
   uses: z.string().trim().catch(""),
   if: z.unknown().optional(),
   env: anyMap.catch({}),
 };
-const stepSchema = z.object({ ...common, with: anyMap.catch({}) });
+const stepSchema = z.object({ ...common, name: z.string().catch(""), with: anyMap.catch({}) });
 const jobSchema = z.object({
   ...common,
+  needs: oneOrMany.catch([]),
   steps: z.array(stepSchema.nullable().catch(null)).catch([]),
 });
 export const workflowSchema = z.object({
@@ -36,6 +41,8 @@ export const workflowSchema = z.object({
   jobs: z.record(z.string(), jobSchema.catch(jobSchema.parse({}))),
 });
 type Workflow = z.output<typeof workflowSchema>;
+type Job = z.output<typeof jobSchema>;
+type Step = z.output<typeof stepSchema>;
 
 const names = oneOrMany.optional();
 const filterSchema = z.object({ branches: names, "branches-ignore": names }).catch({});
@@ -62,8 +69,35 @@ export function convertWorkflow(
   const conditions = combine("and", [readIf(job.if), readIf(step.if)]);
   convertConditions(withoutRequestGates(conditions, result), "if", result);
   convertBranchFilter(workflow.on, result);
+  reportOtherSteps(job, step, result);
+  reportLaterJobs(workflow, job, result);
   if (second) result.omit("uses", "Only the first step that backports was converted.");
   return undefined;
+}
+
+/** A step is never quoted by its script, which may hold a secret. */
+function reportOtherSteps({ steps }: Job, backport: Step, result: Conversion): void {
+  const position = steps.indexOf(backport);
+  for (const [index, step] of steps.entries()) {
+    if (!step || index === position || (index < position && SET_UP.test(step.uses))) continue;
+    const name = step.name || withoutVersion(step.uses);
+    result.omit(
+      name ? `step ${index + 1}, ${shown(name)}` : `step ${index + 1}`,
+      `It runs ${index < position ? "before" : "after"} the backport. ${KEEP_IT}`,
+    );
+  }
+}
+
+function reportLaterJobs({ jobs }: Workflow, backport: Job, result: Conversion): void {
+  const entries = Object.entries(jobs);
+  const reached = new Set(entries.filter(([, job]) => job === backport).map(([id]) => id));
+  // The loop also visits the jobs that it adds.
+  for (const earlier of reached) {
+    for (const [id] of entries.filter(([, { needs }]) => needs.includes(earlier))) {
+      reached.add(id);
+      result.omit(`job ${shown(id)}`, `It runs after the backport. ${KEEP_IT}`);
+    }
+  }
 }
 
 /** A gate's label asks for nothing, so requiring `backport v1` would stop every backport to v1. */
