@@ -39,7 +39,7 @@ function signerFor({ name, email }: Partial<Person>): Promise<Signer> {
   const settings = parseSigning(loadVariables());
   if (!settings) {
     throw new SettingsError(
-      "-S needs a key. Set SIGNING_KEY to the output of `gpg --armor --export-secret-keys KEY_ID`, or SIGNING_KEY_PATH to a file that holds it.",
+      "-S needs a key. Set SIGNING_KEY to an SSH private key or the output of `gpg --armor --export-secret-keys KEY_ID`, or SIGNING_KEY_PATH to a file that holds it.",
     );
   }
   const { committer, names } = settings;

@@ -17,7 +17,7 @@ export function pickCommand(): Command {
     .option("-x", "name the original commit in each message", true)
     .option("--no-x", "leave that line out")
     .option("-s, --signoff", "add your Signed-off-by")
-    .option("-S, --gpg-sign", "sign with the OpenPGP key in SIGNING_KEY or SIGNING_KEY_PATH")
+    .option("-S, --gpg-sign", "sign with the OpenPGP or SSH key in SIGNING_KEY or SIGNING_KEY_PATH")
     .option("-m, --mainline <parent>", "the parent to compare a merge commit with", parseMainline)
     .option(
       "-X, --strategy-option <option>",

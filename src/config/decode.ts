@@ -28,3 +28,8 @@ function encodingOf([first, second]: Buffer): string {
   if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
   return "utf-8";
 }
+
+/** A key that was put on one line has `\n` for its line ends. */
+export function decodeKeyText(bytes: Buffer): string {
+  return decodeText(bytes).replace(/\\+[rn]/g, "\n");
+}

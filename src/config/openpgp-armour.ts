@@ -1,4 +1,4 @@
-import { decodeText } from "./decode.js";
+import { decodeKeyText } from "./decode.js";
 
 const ARMOUR = /-----BEGIN\s+PGP\s[A-Z\s]+-----(.*?)-----END\s+PGP\s/gs;
 /** A header's value ends with its line, or else, where spaces stand for line ends, at two spaces. */
@@ -12,18 +12,14 @@ const CHECKSUM = /\s=[A-Za-z\d+/]{4}\s*$/;
 export function packetsIn(source: string | Uint8Array): Buffer {
   const bytes = Buffer.from(source);
   if (isPacket(bytes)) return bytes;
-  const text = unescaped(bytes);
+  const text = decodeKeyText(bytes);
   const decoded = Buffer.from(text, "base64");
-  return fromArmour(text) ?? fromArmour(unescaped(decoded)) ?? decoded;
+  return fromArmour(text) ?? fromArmour(decodeKeyText(decoded)) ?? decoded;
 }
 
 /** The first byte of a secret or public key's packet, in the old and the new format. */
 function isPacket([first = 0]: Buffer): boolean {
   return (first >= 0x94 && first <= 0x9a) || first === 0xc5 || first === 0xc6;
-}
-
-function unescaped(bytes: Buffer): string {
-  return decodeText(bytes).replace(/\\+[rn]/g, "\n");
 }
 
 function fromArmour(text: string): Buffer | undefined {

@@ -4,10 +4,17 @@ const REGISTER = "under Settings, SSH and GPG keys";
 const UNAVAILABLE = "its verification service did not answer. Look at the commit again later.";
 
 /** By GitHub's `verification.reason`: the cause, and then the remedy. */
-function explanations({ committer: { email }, fingerprint }: Signer): Record<string, string> {
-  const key = `key ${fingerprint.slice(-16)}`;
+function explanations({
+  committer: { email },
+  fingerprint,
+  format,
+}: Signer): Record<string, string> {
+  const key = `key ${format === "ssh" ? fingerprint : fingerprint.slice(-16)}`;
+  // GitHub keeps SSH keys for signing apart from those for logging in.
+  const role = format === "ssh" ? ", as a signing key" : "";
   return {
-    unknown_key: `it does not know the ${key}. Add the public key to the account that has ${email}, ${REGISTER}.`,
+    unknown_key: `it does not know the ${key}. Add the public key to the account that has ${email}, ${REGISTER}${role}.`,
+    unknown_signature_type: "it does not take this kind of signature. Use an OpenPGP key.",
     no_user: `no account has the address ${email}. Add it to the account that has the ${key}.`,
     unverified_email: `the address ${email} is not verified. Verify it in that account's settings.`,
     bad_email: `its copy of the ${key} does not name ${email}. Add the public key again, ${REGISTER}.`,

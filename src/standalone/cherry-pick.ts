@@ -46,7 +46,7 @@ export type CherryPickOptions = {
   message?: string;
   /** By default the user id of the `gpgSign` key, or else whoever holds the token. */
   committer?: { name: string; email: string };
-  /** Git's `-S`: signs each commit with this OpenPGP secret key, and keeps its author. */
+  /** Git's `-S`: signs each commit with this OpenPGP or SSH key, and keeps its author. */
   gpgSign?: { key: string | Uint8Array; passphrase?: string };
 } & (
   | {

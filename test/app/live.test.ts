@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { ASSUMPTIONS, rateLimited } from "../../src/tools/sandbox/index.js";
-import { makeKey, SIGNER } from "../support/signing.js";
+import { makeKey, makeSshKey, SIGNER } from "../support/signing.js";
 import { problemsIn, useSandbox } from "./live-support.js";
 import { ENVIRONMENT, serverForTest } from "./support.js";
 
@@ -155,13 +155,16 @@ it.each([
   expect(problemsIn(await scratch.run())).toEqual(like(line));
 });
 
-it("signs with the operator's key, and fails until GitHub knows it", async () => {
+it.each([
+  ["gpgKeys", makeKey],
+  ["sshSigningKeys", makeSshKey],
+])("signs with the operator's key, and fails until it is among GitHub's %s", async (list, make) => {
   const { env, run } = await world.scratch();
-  const { privateKey, publicKey } = await makeKey();
+  const { privateKey, publicKey } = await make();
   env.SIGNING_KEY = privateKey;
   const account = Object.assign(world.sandbox.user("release"), { email: SIGNER.email });
   expect(problemsIn(await run())).toEqual(like(/^fail signed-commit: .*Add the public key/));
-  account.gpgKeys.push(publicKey);
+  account[list].push(publicKey);
   expect(problemsIn(await run())).toEqual([]);
 });
 

@@ -56,7 +56,7 @@ it("takes the name that goes with the address", async () => {
 });
 
 it.each([
-  [{ SIGNING_KEY: "ssh-ed25519 AAAA" }, /holds no OpenPGP key.*--export-secret-keys/],
+  [{ SIGNING_KEY: "hunter2" }, /holds no OpenPGP or SSH key.*--export-secret-keys/],
   [{ SIGNING_KEY: publicKey }, /only a public key/],
   [{ SIGNING_KEY: privateKey + locked }, /several secret keys/],
   [{ SIGNING_KEY_PATH: "/no/such/file" }, /SIGNING_KEY_PATH .* cannot be read \(ENOENT\)/],

@@ -1,5 +1,6 @@
 import { packetsIn } from "../../config/openpgp-armour.js";
 import type { Notation, Signer } from "../../config/signing-key.js";
+import { isMarkedSshSignature } from "../../config/ssh-signature.js";
 import type { HistoryCommit } from "../../github/commits.js";
 import type { Actor } from "../../github/shapes.js";
 import { privateAddress } from "../../github/viewer.js";
@@ -37,18 +38,18 @@ export function notationOf(bot: Pick<Person, "name">): Notation {
 }
 
 /** Amending or rebasing replaces the committer and the signature, so such a commit is not ours. */
-export function isOwnCommit(
-  { slug = "" }: Partial<Bot>,
-  { author, committer, signature }: HistoryCommit,
-): boolean {
+export function isOwnCommit({ slug = "", signer }: Partial<Bot>, commit: HistoryCommit): boolean {
+  const { author, committer } = commit;
   const name = loginOf({ slug });
   const isSignedByGitHub = author.name === name && /^GitHub( Enterprise)?$/.test(committer.name);
-  return (
-    committer.name === name || isSignedByGitHub || hasNotation(signature, notationOf({ name }))
-  );
+  return committer.name === name || isSignedByGitHub || hasMark(commit, name, signer);
 }
 
-/** In a signature's packet, a notation's value follows its name directly. */
-function hasNotation(signature: string | undefined, { name, value }: Notation): boolean {
-  return signature !== undefined && packetsIn(signature).includes(name + value);
+function hasMark({ signature, committer }: HistoryCommit, bot: string, signer?: Signer): boolean {
+  if (signature === undefined) return false;
+  // An SSH signature's mark does not say whose it is, so the committer must be the key's too.
+  if (isMarkedSshSignature(signature)) return committer.email === signer?.committer.email;
+  // In an OpenPGP packet, a notation's value follows its name directly.
+  const { name, value } = notationOf({ name: bot });
+  return packetsIn(signature).includes(name + value);
 }

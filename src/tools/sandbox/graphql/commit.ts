@@ -37,7 +37,10 @@ export async function commitNode(repo: Repository, oid: string): Promise<GraphNo
     author: () => personNode(commit.author),
     committer: () => personNode(commit.committer),
     signature: commit.signature
-      ? { __typename: "GpgSignature", signature: commit.signature }
+      ? {
+          __typename: commit.signature.includes("BEGIN SSH") ? "SshSignature" : "GpgSignature",
+          signature: commit.signature,
+        }
       : null,
     tree: () => treeNode(repo, commit.tree),
     parents: (page: PageArguments) =>

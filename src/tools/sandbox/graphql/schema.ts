@@ -148,6 +148,7 @@ const SDL = `
   }
   interface GitSignature { signature: String! }
   type GpgSignature implements GitSignature { signature: String! }
+  type SshSignature implements GitSignature { signature: String! }
   type GitActor { name: String email: String date: GitTimestamp }
   type Blame { ranges: [BlameRange!]! }
   type BlameRange { startingLine: Int! endingLine: Int! commit: Commit! }

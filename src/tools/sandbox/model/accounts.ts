@@ -8,6 +8,8 @@ export interface Account {
   isEmailVerified: boolean;
   /** Armoured public keys, against which the commits of this address are verified. */
   gpgKeys: string[];
+  /** Lines of `.pub` files, for the same. */
+  sshSigningKeys: string[];
   deleted: boolean;
 }
 
@@ -37,6 +39,7 @@ export class Accounts {
         email,
         isEmailVerified: true,
         gpgKeys: [],
+        sshSigningKeys: [],
         deleted: false,
       };
       this.#byLogin.set(login.toLowerCase(), account);

@@ -1,4 +1,5 @@
 import type { PublicKey, Signature } from "openpgp";
+import { readSshSignature, signedBytes } from "../../../config/ssh-signature.js";
 import { type CommitFields, isSignedByGitHub, serializeCommit } from "../git/commit.js";
 import { type Accounts, sameName } from "./accounts.js";
 
@@ -22,6 +23,7 @@ export async function verifyCommit(
   const { signature: armoredSignature, committer } = commit;
   if (armoredSignature === undefined) return "unsigned";
   if (isSignedByGitHub(commit)) return "valid";
+  if (armoredSignature.startsWith("-----BEGIN SSH")) return verifySsh(accounts, commit);
   if (!armoredSignature.startsWith("-----BEGIN PGP")) return "unknown_signature_type";
   const { readKey, readSignature } = await import("openpgp");
   const signature = await readSignature({ armoredSignature }).catch(() => undefined);
@@ -50,4 +52,30 @@ async function fits(signature: Signature, key: PublicKey, commit: CommitFields):
     () => true,
     () => false,
   );
+}
+
+/** GitHub documents SSH signatures on pushed commits. That its API takes them too is assumed. */
+async function verifySsh(accounts: Accounts, commit: CommitFields): Promise<VerificationReason> {
+  const read = readSshSignature(commit.signature ?? "");
+  if (!read) return "malformed_signature";
+  const account = accounts.withEmail(commit.committer.email);
+  if (!account) return "no_user";
+  const line = account.sshSigningKeys.find((key) =>
+    key.includes(read.publicKey.toString("base64")),
+  );
+  if (!line) return "unknown_key";
+  if (!account.isEmailVerified) return "unverified_email";
+
+  const { default: sshpk } = await import("sshpk");
+  const payload = serializeCommit({ ...commit, signature: undefined });
+  try {
+    const key = sshpk.parseKey(line, "ssh");
+    if (key.type === "curve25519") return "unknown_key";
+    const signature = sshpk.parseSignature(read.signature, key.type, "ssh");
+    const verifier = key.createVerify(signature.hashAlgorithm);
+    verifier.update(signedBytes(payload, read.hash));
+    return read.namespace === "git" && verifier.verify(signature) ? "valid" : "invalid";
+  } catch {
+    return "malformed_signature";
+  }
 }
