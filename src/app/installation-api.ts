@@ -27,11 +27,16 @@ export function installationApi(run: Run, { app, metrics, policy, rightOfWay }: 
     route: string,
     parameters: Record<string, unknown> = {},
   ): ReturnType<OctokitLike["request"]> {
+    let lock: { releaseLock(): void } | undefined;
     try {
-      return await app.request(route, parameters);
+      const response = await app.request(route, parameters);
+      // Octokit has dropped the Response, and collecting that empties a body that is not locked.
+      if (response.data instanceof ReadableStream) lock = response.data.getReader();
+      return response;
     } finally {
       // A job's work follows GitHub's answers, so this is where it can be held back.
       await rightOfWay.give();
+      lock?.releaseLock();
     }
   }
 
