@@ -45,7 +45,10 @@ export interface Ledger {
 /** What outlives the process: a line of jobs for each installation, the ledger, records and notes. */
 export interface JobQueue extends RecordStore {
   readonly ledger: Ledger;
-  /** Durable once it resolves. A postponed job with the same key is replaced, and is due now. */
+  /**
+   * Durable once it resolves. A postponed job with the same key is replaced, and is due now. It
+   * takes effect after any `writeRecords` that was called earlier, even one that is not awaited.
+   */
   add(job: Job): Promise<void>;
   /** Hears of each job that any replica adds. */
   onAdded(listener: (installation: number) => void): void;

@@ -1,11 +1,12 @@
 import { PREFIX, type RedisConnection } from "./redis-connection.js";
 
 /** The empty string stands for no value. */
-const COMPARE_AND_SET = `
-if (redis.call("HGET", KEYS[1], ARGV[1]) or "") ~= ARGV[2] then return 0 end
+const COMPARE_AND_SWAP = `
+local found = redis.call("HGET", KEYS[1], ARGV[1]) or ""
+if found ~= ARGV[2] then return found end
 if ARGV[3] == "" then redis.call("HDEL", KEYS[1], ARGV[1])
 else redis.call("HSET", KEYS[1], ARGV[1], ARGV[3]) end
-return 1`;
+return found`;
 
 /**
  * For each job key, the JSON that was last added and that no lease has taken yet. BullMQ drops a
@@ -24,13 +25,17 @@ export class RedisAdditions {
     return (await this.#connection.client.hget(this.#hash, key)) ?? undefined;
   }
 
-  /** False, with nothing changed, when the value is no longer `expected`. Undefined deletes. */
-  async compareAndSet(
+  /**
+   * Gives the value that it found, and changes nothing unless that is `expected`. Undefined deletes.
+   * So a caller that guesses right needs no read first, and one that guesses wrong has had its read.
+   */
+  async compareAndSwap(
     key: string,
     expected: string | undefined,
     next: string | undefined,
-  ): Promise<boolean> {
+  ): Promise<string | undefined> {
     const values = [key, expected ?? "", next ?? ""];
-    return (await this.#connection.client.eval(COMPARE_AND_SET, 1, this.#hash, ...values)) === 1;
+    const found = await this.#connection.client.eval(COMPARE_AND_SWAP, 1, this.#hash, ...values);
+    return String(found) || undefined;
   }
 }

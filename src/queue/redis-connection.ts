@@ -8,6 +8,21 @@ export const PREFIX = "backporter:v1";
 /** Long enough to ride out a restart of Redis. */
 const PATIENCE_MS = 4000;
 
+/**
+ * Sends the commands of one event loop turn in one packet, so that Redis forces them to disk
+ * together. The library's `enableAutoPipelining` would also make each batch wait for the last.
+ */
+class BatchingRedis extends Redis {
+  override sendCommand(...args: Parameters<Redis["sendCommand"]>): unknown {
+    const { stream } = this;
+    if (this.status === "ready" && !stream.writableCorked) {
+      stream.cork();
+      setImmediate(() => stream.uncork());
+    }
+    return super.sendCommand(...args);
+  }
+}
+
 /** A client that reconnects for ever, but lets no command wait long or pile up while it does. */
 export class RedisConnection {
   readonly client: Redis;
@@ -15,7 +30,7 @@ export class RedisConnection {
   #failure: string | undefined;
 
   constructor(url: string, log: Pick<Logger, "info" | "warn">) {
-    this.client = new Redis(url, {
+    this.client = new BatchingRedis(url, {
       enableOfflineQueue: false,
       maxRetriesPerRequest: null,
       commandTimeout: PATIENCE_MS,

@@ -50,7 +50,10 @@ export class RedisLine {
   }
 
   async add(job: Job): Promise<void> {
-    await this.#enqueue(keyOf(job), await this.#recordAddition(job));
+    const key = keyOf(job);
+    // A webhook waits for each round trip, so these two share one.
+    const [added, queued] = await Promise.all([this.#recordAddition(job), this.#queuedData(key)]);
+    await this.#enqueue(key, mergeJobs(queued, added));
   }
 
   async lease(): Promise<Lease | undefined> {
@@ -104,13 +107,13 @@ export class RedisLine {
     await Promise.all([this.#worker.close(true), this.#queue.close()]);
   }
 
-  /** The addition is read first, since a lease copies it into the job before it deletes it. */
   async #recordAddition(job: Job): Promise<Job> {
-    const key = keyOf(job);
-    for (;;) {
-      const previous = await this.#additions.get(key);
-      const merged = mergeJobs(previous ? JSON.parse(previous) : await this.#queuedData(key), job);
-      if (await this.#additions.compareAndSet(key, previous, JSON.stringify(merged))) return merged;
+    for (let expected: string | undefined; ; ) {
+      const merged = mergeJobs(expected && JSON.parse(expected), job);
+      const next = JSON.stringify(merged);
+      const found = await this.#additions.compareAndSwap(keyOf(job), expected, next);
+      if (found === expected) return merged;
+      expected = found;
     }
   }
 
@@ -129,12 +132,13 @@ export class RedisLine {
   /** Makes what was last added the job's data, and gives that data. */
   async #takeAddition(job: BullJob<unknown>): Promise<unknown> {
     const key = job.deduplicationId ?? "";
-    const addition = await this.#additions.get(key);
-    if (!addition) return job.data;
-    const data: unknown = JSON.parse(addition);
-    if (addition !== JSON.stringify(job.data)) await job.updateData(data);
+    const own = JSON.stringify(job.data);
+    const addition = await this.#additions.compareAndSwap(key, own, undefined);
+    if (!addition || addition === own) return job.data;
+    const data = withAddition(job.data, addition);
+    await job.updateData(data);
     // One that was added meanwhile stays, and gets a pass of its own.
-    await this.#additions.compareAndSet(key, addition, undefined);
+    await this.#additions.compareAndSwap(key, addition, undefined);
     return data;
   }
 
@@ -149,6 +153,13 @@ export class RedisLine {
     // BullMQ holds back a job that was added in mid-run until this one completes. Add it now.
     const key = job.deduplicationId ?? "";
     const addition = await this.#additions.get(key);
-    if (addition) await this.#enqueue(key, JSON.parse(addition));
+    if (addition) await this.#enqueue(key, withAddition(stored, addition));
   }
+}
+
+/** What a newer release added is kept as it is. */
+function withAddition(stored: unknown, addition: string): unknown {
+  const added: unknown = JSON.parse(addition);
+  const job = storedJob.loose().safeParse(added).data;
+  return job ? mergeJobs(stored, job) : added;
 }

@@ -32,6 +32,13 @@ function contract(kind: "sqlite" | "redis") {
       expect(await queue.depth()).toMatchObject({ waiting: 1, running: 3, postponed: 0 });
     });
 
+    it("announces a job only after the records that were sent before it", async () => {
+      const queue = await open();
+      const read = new Promise((resolve) => queue.onAdded(() => resolve(queue.readRecords("a"))));
+      await Promise.all([queue.writeRecords("a", [["1", "one"]]), queue.add(job(1))]);
+      expect(await read).toEqual(new Map([["1", "one"]]));
+    });
+
     it("keeps records by topic, and deletes one that has no text", async () => {
       const queue = await open();
       await queue.writeRecords("a", [
