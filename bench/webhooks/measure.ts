@@ -37,7 +37,7 @@ export async function measureWebhooks(options: WebhookOptions): Promise<Measurem
   const env = { ...NO_WRITE_BUDGET, ...(redis && { REDIS_URL: redis.url }) };
   return withRig({ script, env, latencyMs: LATENCY_MS }, async (rig) => {
     await backportAll(rig, await stageLoad(rig, history, WARM_UP));
-    const { events, sources } = await stageWebhooks(rig, history, rate * seconds);
+    const { events, pulls, sources } = await stageWebhooks(rig, history, rate * seconds);
     const webhooks = events.map((event) => ({
       headers: rig.sandbox.webhooks.headersOf(event),
       body: Buffer.from(event.body),
@@ -46,13 +46,13 @@ export async function measureWebhooks(options: WebhookOptions): Promise<Measurem
     const { start, answers } = await send({ url, perSecond: rate, webhooks });
     await rig.settled();
 
-    const done = finishedDeliveries(rig);
+    const done = await finishedPulls(rig);
     const openings = rig.takeRequests().filter(opensPull);
     return {
       sent: events.length,
       medianBytes: median(webhooks.map(({ body }) => body.length)),
       stored: answers.filter(({ text }) => text === "200 Stored").length,
-      workedOff: events.filter(({ guid }) => done.has(guid)).length,
+      workedOff: pulls.filter(({ repo, number }) => done.has(`${repo.fullName}#${number}`)).length,
       answerMs: spreadOf(answers.map(({ ms }) => ms)),
       lateMs: spreadOf(answers.map(({ lateMs }) => lateMs)),
       backports: {
@@ -73,9 +73,13 @@ function send(load: Load): Promise<Sent> {
   });
 }
 
-function finishedDeliveries({ bots }: Rig): Set<string | undefined> {
-  const log = bots.map(({ output }) => output.stdout).join("");
-  return new Set([...log.matchAll(/"delivery":"([^"]+)".*"Job done"/g)].map(([, id]) => id));
+/** By pull request, since a job that is added again is logged under the later delivery. */
+async function finishedPulls({ bots }: Rig): Promise<Set<string>> {
+  // The log is written in the background, so it is whole only once the bot has stopped.
+  const ended = await Promise.all(bots.map((bot) => bot.kill("SIGTERM")));
+  const log = ended.map(({ stdout }) => stdout).join("");
+  const lines = log.matchAll(/"repository":"([^"]+)","pull":(\d+).*"Job done"/g);
+  return new Set([...lines].map(([, repository, pull]) => `${repository}#${pull}`));
 }
 
 async function countRightTrees(sources: Staged["sources"]): Promise<number> {

@@ -6,6 +6,8 @@ import type { Rig } from "../support/rig.js";
 export interface Staged {
   /** Each names a pull request of its own, so no two share a job. */
   events: WebhookEvent[];
+  /** Those pull requests. */
+  pulls: Pull[];
   /** Those that ask for a backport, with the tree that git makes. */
   sources: Map<Pull, string | undefined>;
 }
@@ -21,6 +23,7 @@ export async function stageWebhooks(rig: Rig, history: History, count: number): 
   webhooks.target = undefined;
   const sources = await stageLoad(rig, history, Math.ceil(count / BACKPORT_EVERY));
   const others = await openPulls(rig, history, count - sources.size);
+  const pulls = [...sources.keys(), ...others];
 
   const events: WebhookEvent[] = [];
   let isStaging = true;
@@ -31,7 +34,7 @@ export async function stageWebhooks(rig: Rig, history: History, count: number): 
   }
   isStaging = false;
   webhooks.target = target;
-  return { events, sources };
+  return { events, pulls, sources };
 }
 
 async function openPulls(rig: Rig, { path }: History, count: number): Promise<Pull[]> {
@@ -39,10 +42,11 @@ async function openPulls(rig: Rig, { path }: History, count: number): Promise<Pu
   while (pulls.length < count) {
     const repo = await rig.newRepository(path);
     await repo.commit({ files: { "app.txt": "Start\n" } });
-    const headSha = await repo.commit({ branch: "change", files: { "app.txt": "Changed\n" } });
     const end = Math.min(count, pulls.length + PULLS_A_REPOSITORY);
     while (pulls.length < end) {
-      pulls.push(await repo.openPull({ headSha, fromFork: true, body: DESCRIPTION }));
+      // Each needs a commit of its own, since a pass also reads the pull requests that share one.
+      const files = { "app.txt": `Change ${pulls.length}\n` };
+      pulls.push(await repo.openPull({ files, fromFork: true, body: DESCRIPTION }));
     }
   }
   return pulls;
