@@ -1,4 +1,4 @@
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import type { LocalRequest } from "../tools/demo/local-repository.js";
 import type { Scene } from "../tools/demo/story.js";
 
@@ -6,6 +6,7 @@ interface DemoOptions {
   repo?: string;
   commit?: string;
   to?: string[];
+  serve?: boolean;
   json?: boolean;
 }
 
@@ -24,12 +25,19 @@ export function demoCommand(): Command {
     .option("--repo <path>", "a local git repository (default: the current folder)")
     .option("--commit <revision>", "the commit to backport")
     .option("--to <branch...>", "the target branches, or their versions")
+    .addOption(
+      new Option(
+        "--serve",
+        "keep the stand-in running, and print the variables for trying other commands on it",
+      ).conflicts(["repo", "commit", "to"]),
+    )
     .option("--json", "print every step as JSON, with whole diffs and the comments' Markdown")
     .action(demo);
 }
 
 async function demo(options: DemoOptions): Promise<void> {
   const request = await localRequest(options);
+  if (options.serve) return serve(options);
   const { openExample } = await import("../tools/demo/example.js");
   const { openLocal } = await import("../tools/demo/local-repository.js");
   const { renderScene } = await import("../tools/demo/render-scene.js");
@@ -59,6 +67,12 @@ async function demo(options: DemoOptions): Promise<void> {
   });
   if (!request) show({ kind: "narration", text: INVITATION });
   if (options.json) console.log(JSON.stringify({ version: 1, steps }, null, 2));
+}
+
+async function serve({ json }: DemoOptions): Promise<void> {
+  const { renderServed, serveExample } = await import("../tools/demo/serve.js");
+  const served = await serveExample();
+  console.log(json ? JSON.stringify({ version: 1, ...served }, null, 2) : renderServed(served));
 }
 
 async function localRequest({ repo, commit, to }: DemoOptions): Promise<LocalRequest | undefined> {

@@ -1,6 +1,7 @@
 import type { Sandbox } from "../sandbox/index.js";
 import type { Opening } from "./story.js";
 
+const TARGETS = ["v0.6", "v0.5"];
 const RETRY = `export async function withRetries(send) {
   for (let attempt = 1; ; attempt++) {
     const response = await send();
@@ -12,10 +13,15 @@ const RETRY = `export async function withRetries(send) {
 `;
 
 /** A small project with two release branches. The older one lacks a change beside the fix. */
-export async function openExample(sandbox: Sandbox): Promise<Opening> {
+export async function openExample(sandbox: Sandbox, { isLabelled = false } = {}): Promise<Opening> {
   const repo = await sandbox.createRepository({ owner: "example", name: "client" });
-  const land = async (title: string, text: string): Promise<Opening["source"]> => {
+  const land = async (
+    title: string,
+    text: string,
+    labels: string[] = [],
+  ): Promise<Opening["source"]> => {
     const pull = await repo.openPull({ title, files: { "src/retry.js": text } });
+    for (const label of labels) pull.label(label);
     await pull.merge();
     return pull;
   };
@@ -31,11 +37,12 @@ export async function openExample(sandbox: Sandbox): Promise<Opening> {
   const source = await land(
     "Back off between attempts",
     named.replace("1000", "500 * 2 ** attempt"),
+    isLabelled ? TARGETS.map((target) => `backport ${target}`) : [],
   );
 
   return {
     source,
-    targets: ["v0.6", "v0.5"],
+    targets: TARGETS,
     text: `${repo.fullName} has the release branches v0.6-branch and v0.5-branch. Its pull request #${source.number}, "${source.title}", has just merged into main.`,
   };
 }
