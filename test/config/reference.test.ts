@@ -39,7 +39,8 @@ test.each(["add_lables: a", "auto_merge: true", "status_labels: {merged: a}"])(
 );
 
 describe.each(["configuration.md", "migration.md"])("the examples of %s", (name) => {
-  const EXAMPLE = /^```(?<kind>.+)\n(?<code>[\s\S]*?)^```|^\| `(?<request>.+?)` \| (?<row>.*)/gm;
+  const EXAMPLE =
+    /^```(?<kind>.+)\n(?<code>[\s\S]*?)^```|^(?:\| [^`|\n]+ )?\| `(?<request>.+?)` \| (?<row>.*)/gm;
   const sections = page(name)
     .split(/^## /m)
     .map((text) => [text.split("\n")[0], text])
