@@ -1,4 +1,5 @@
 import { fork } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
 import { startRedis } from "../../test/support/redis.js";
 import { backportAll, stageLoad } from "../speed/load.js";
 import { median, type Spread, spreadOf } from "../support/figures.js";
@@ -30,6 +31,7 @@ export interface Measurement {
 
 export const LATENCY_MS = 100;
 export const WARM_UP = 10;
+const QUIET_MS = 2000;
 
 export async function measureWebhooks(options: WebhookOptions): Promise<Measurement> {
   const { queue, script, history, rate, seconds } = options;
@@ -44,6 +46,7 @@ export async function measureWebhooks(options: WebhookOptions): Promise<Measurem
     }));
     const url = rig.bots[0]?.webhookUrl ?? "";
     const { start, answers } = await send({ url, perSecond: rate, webhooks });
+    await whileLogging(rig);
     await rig.settled();
 
     const done = await finishedPulls(rig);
@@ -71,6 +74,12 @@ function send(load: Load): Promise<Sent> {
     sender.once("disconnect", () => reject(new Error("The sender ended without its results")));
     sender.send(load);
   });
+}
+
+/** A long backlog on a slow machine can outlast the rig's time limit, which is meant for a hang. */
+async function whileLogging({ bots }: Rig): Promise<void> {
+  const logged = (): number => bots.reduce((sum, { output }) => sum + output.stdout.length, 0);
+  for (let seen = -1; seen !== logged(); await sleep(QUIET_MS)) seen = logged();
 }
 
 /** By pull request, since a job that is added again is logged under the later delivery. */
