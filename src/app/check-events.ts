@@ -36,11 +36,11 @@ export async function jobsForChecks(
     return pull ? [[jobOf(Number(pull)), { kind: "merge-group", head: group.head_sha }]] : [];
   }
   // The payload never names a fork's pull request.
-  const { head_sha: commit, pull_requests: named } = run ?? suite ?? {};
-  const heads = await new RepositoryRecords(store, repository.node_id).openHeads().read();
+  const { head_sha: commit = "", pull_requests: named } = run ?? suite ?? {};
+  const heads = await new RepositoryRecords(store, repository.node_id).pullsAt(commit).read();
   const pulls = [
     ...(named ?? []).flatMap((pull) => pull?.number ?? []),
-    ...[...heads].flatMap(([pull, { head }]) => (head === commit ? Number(pull) : [])),
+    ...[...heads.keys()].map(Number),
   ];
   return [...new Set(pulls)].map((pull) => [jobOf(pull), { kind: "rerun" }]);
 }

@@ -116,7 +116,6 @@ const configWatch = z.object({
 /** A pull request's interest in the configuration files of a repository, its own or another. */
 export type ConfigWatch = z.infer<typeof configWatch>;
 
-const openHead = z.object({ head: z.string(), base: z.string() });
 
 const opening = z.object({
   /** The pull requests that are known to carry the same change. */
@@ -167,9 +166,14 @@ export class RepositoryRecords {
     return this.#topic("auto-merge", backport, z.literal(true));
   }
 
-  /** By the number of each open pull request. GitHub cannot find a fork's by its commit. */
-  openHeads(): Records<z.infer<typeof openHead>> {
-    return this.#topic("heads", "open", openHead);
+  /** By number: the open pull requests with this head. GitHub cannot find a fork's by its commit. */
+  pullsAt(head: string): Records<true> {
+    return this.#topic("heads", head, z.literal(true));
+  }
+
+  /** Under `head`: where the pull request stands in `pullsAt`. */
+  headOf(pull: number): Records<string> {
+    return this.#topic("head", pull, z.string());
   }
 
   /** By the number of the pull request that watches. */

@@ -48,7 +48,7 @@ test("choices add up over comments, for binary and deleted files too, and surviv
     target: { "art/a b.png": binary(2), gone: null },
     change: { "art/a b.png": binary(3), gone: "2\n" },
   });
-  expect(statusOf(pull)).toContain('`/backport v1 --theirs "art/a b.png"`');
+  expect(statusOf(pull)).toMatch(/`\/backport v1 --theirs`.*write its path after the side/s);
   await after(pull.comment('/backport v1 --theirs "art/a b.png" gone'));
   expect([backports(), rowOf(pull, "v1")]).toEqual([[], expect.stringContaining("in `app.txt`.")]);
   await after(pull.comment("/backport v1 --ours"));
@@ -106,8 +106,8 @@ test("a choice that leaves nothing is not called done", async () => {
 test("what targets share is said once, and one comment opens them all", async () => {
   const { pull, backports } = await conflicted({ branches: ["v1", "v2", "v3"] });
   const times = (text) => statusOf(pull).split(text).length - 1;
-  const shared = ["+fixed", "git cherry-pick", "--draft", "`/backport --theirs app.txt`"];
-  expect(shared.map(times)).toEqual([1, 1, 1, 1]);
+  const shared = ["@@ this pull request", "git cherry-pick", "`/backport v1 v2 v3 --theirs app.txt`"];
+  expect(shared.map(times)).toEqual([1, 1, 1]);
   expect(times("kept on v2")).toBe(1);
   await after(pull.comment("/backport --theirs app.txt"));
   expect(backports().map(({ draft }) => draft)).toEqual([false, false, false]);

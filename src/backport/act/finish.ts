@@ -1,3 +1,4 @@
+import { MAX_ASSIGNEES } from "../../config/warnings.js";
 import { labelsToCopy } from "../../config/labels.js";
 import { isRejection } from "../../github/errors.js";
 import { addLabels, assign, canWrite, setMilestone } from "../../github/issues.js";
@@ -21,7 +22,6 @@ type Task = (
   facts: BackportFacts,
 ) => Promise<string | undefined>;
 
-const MAX_ASSIGNEES = 10;
 
 const TASKS: Record<string, Task> = {
   "label it as a draft": labelAsDraft,

@@ -39,7 +39,7 @@ export async function writeFirstChecks(
   required: Requirements | undefined,
 ): Promise<void> {
   const { number, head, isNew, step, landed, facts, cautions, marked } = published;
-  await recordHead(pass, { number, head, base, state: "open" });
+  await recordHead(pass, { number, head, state: "open" });
   const needsPerson = facts.draft && (facts.draft.isLabelled === true || facts.draft.hasUnmarked);
   if (facts.draft || required?.checks.includes(CHECK_NAMES.draft)) {
     const result = needsPerson === undefined ? NO_DRAFT_RESULT : draftResult(marked, needsPerson);

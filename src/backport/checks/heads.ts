@@ -5,21 +5,19 @@ import type { Pass } from "../common/pass.js";
 
 // A check run belongs to a commit, and anyone can open a second pull request from that commit.
 
-type Opened = Pick<PullSummary, "number" | "head" | "base" | "state">;
+type Opened = Pick<PullSummary, "number" | "head" | "state">;
 
-export function recordHead(
-  { records }: Pass,
-  { number, head, base, state }: Opened,
-): Promise<void> {
-  return records
-    .openHeads()
-    .write([[String(number), state === "open" ? { head, base } : undefined]]);
+export async function recordHead({ records }: Pass, { number, head, state }: Opened): Promise<void> {
+  const [last, now] = [(await records.headOf(number).read()).get("head"), state === "open" ? head : undefined];
+  if (last === now) return;
+  if (now) await records.pullsAt(now).write([[String(number), true]]);
+  if (last) await records.pullsAt(last).write([[String(number), undefined]]);
+  await records.headOf(number).write([["head", now]]);
 }
 
 /** The other open pull requests that show this one's check runs. */
 export async function findSameHead({ repo, pull, records }: Pass): Promise<PullSummary[]> {
-  const recorded = [...(await records.openHeads().read())]
-    .flatMap(([number, { head }]) => (head === pull.head ? Number(number) : []))
+  const recorded = [...(await records.pullsAt(pull.head).read()).keys()].map(Number)
     .filter((number) => number !== pull.number);
   const { pulls } = await readBranches(repo, { pulls: recorded.slice(-50) });
   return pulls.filter(({ state, head }) => state === "open" && head === pull.head);
