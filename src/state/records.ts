@@ -116,7 +116,6 @@ const configWatch = z.object({
 /** A pull request's interest in the configuration files of a repository, its own or another. */
 export type ConfigWatch = z.infer<typeof configWatch>;
 
-
 const opening = z.object({
   /** The pull requests that are known to carry the same change. */
   relatives: z.array(z.number()),

@@ -106,7 +106,11 @@ test("a choice that leaves nothing is not called done", async () => {
 test("what targets share is said once, and one comment opens them all", async () => {
   const { pull, backports } = await conflicted({ branches: ["v1", "v2", "v3"] });
   const times = (text) => statusOf(pull).split(text).length - 1;
-  const shared = ["@@ this pull request", "git cherry-pick", "`/backport v1 v2 v3 --theirs app.txt`"];
+  const shared = [
+    "@@ this pull request",
+    "git cherry-pick",
+    "`/backport v1 v2 v3 --theirs app.txt`",
+  ];
   expect(shared.map(times)).toEqual([1, 1, 1]);
   expect(times("kept on v2")).toBe(1);
   await after(pull.comment("/backport --theirs app.txt"));

@@ -1,5 +1,5 @@
-import { MAX_ASSIGNEES } from "../../config/warnings.js";
 import { labelsToCopy } from "../../config/labels.js";
+import { MAX_ASSIGNEES } from "../../config/warnings.js";
 import { isRejection } from "../../github/errors.js";
 import { addLabels, assign, canWrite, setMilestone } from "../../github/issues.js";
 import { type PullHandle, requestReviews } from "../../github/pulls.js";
@@ -21,7 +21,6 @@ type Task = (
   backport: OpenBackport,
   facts: BackportFacts,
 ) => Promise<string | undefined>;
-
 
 const TASKS: Record<string, Task> = {
   "label it as a draft": labelAsDraft,

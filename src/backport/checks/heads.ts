@@ -7,8 +7,14 @@ import type { Pass } from "../common/pass.js";
 
 type Opened = Pick<PullSummary, "number" | "head" | "state">;
 
-export async function recordHead({ records }: Pass, { number, head, state }: Opened): Promise<void> {
-  const [last, now] = [(await records.headOf(number).read()).get("head"), state === "open" ? head : undefined];
+export async function recordHead(
+  { records }: Pass,
+  { number, head, state }: Opened,
+): Promise<void> {
+  const [last, now] = [
+    (await records.headOf(number).read()).get("head"),
+    state === "open" ? head : undefined,
+  ];
   if (last === now) return;
   if (now) await records.pullsAt(now).write([[String(number), true]]);
   if (last) await records.pullsAt(last).write([[String(number), undefined]]);
@@ -17,7 +23,8 @@ export async function recordHead({ records }: Pass, { number, head, state }: Ope
 
 /** The other open pull requests that show this one's check runs. */
 export async function findSameHead({ repo, pull, records }: Pass): Promise<PullSummary[]> {
-  const recorded = [...(await records.pullsAt(pull.head).read()).keys()].map(Number)
+  const recorded = [...(await records.pullsAt(pull.head).read()).keys()]
+    .map(Number)
     .filter((number) => number !== pull.number);
   const { pulls } = await readBranches(repo, { pulls: recorded.slice(-50) });
   return pulls.filter(({ state, head }) => state === "open" && head === pull.head);
