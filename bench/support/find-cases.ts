@@ -9,9 +9,11 @@ export interface Sampling {
   seed: number;
   /** Any date that git reads. */
   since?: string | undefined;
+  /** Asked first, so that a backport that is not wanted costs no pick. */
+  isWanted?: (backport: Backport) => Promise<boolean>;
 }
 
-interface Backport {
+export interface Backport {
   id: string;
   onto: string;
   source: string;
@@ -26,7 +28,8 @@ export async function findCases(path: string, judge: Judge, sampling: Sampling):
   for (const backport of shuffled(backports, sampling.seed, ({ id }) => id)) {
     if (cases.length >= sampling.limit) break;
     const { id, source, onto } = backport;
-    if (seen.has(source + onto) || !(await isBackportable(path, backport))) continue;
+    if (seen.has(source + onto) || (await sampling.isWanted?.(backport)) === false) continue;
+    if (!(await isBackportable(path, backport))) continue;
     seen.add(source + onto);
     const verdict = await judge([source], onto);
     if (!verdict) continue;
