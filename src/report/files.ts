@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { METHODS } from "../merge/proposals/methods.js";
+import { lockFileAt } from "../merge/proposals/dependencies/lock-files.js";
+import { FORMER_METHODS, METHODS } from "../merge/proposals/methods.js";
 import type { FileReport, HunkReport, SiblingReport } from "../state/outcome.js";
 import type { Conflicted } from "./choices.js";
 import { groupBy } from "./group-by.js";
@@ -64,8 +65,16 @@ export function describeProposal({ methods, movedTo }: FileReport): string {
   return describeMethods(methods) + (movedTo ? `, which is ${code(movedTo)}` : "");
 }
 
+/** A lock file is no text to merge, whatever its hunks look like. */
+export function describeLockFile({ path, kind }: FileReport): string | undefined {
+  const lock = kind === "content" ? lockFileAt(path) : undefined;
+  if (!lock) return undefined;
+  const where = lock.directory ? ` in ${code(lock.directory)}` : "";
+  return `This file must be regenerated: take the target's version, and run ${code(lock.command.join(" "))}${where}.`;
+}
+
 function describeMethods(methods: string[]): string {
-  const phrases: Record<string, string | undefined> = METHODS;
+  const phrases: Record<string, string | undefined> = { ...FORMER_METHODS, ...METHODS };
   return methods.map((method) => phrases[method] ?? plain(method)).join("; ");
 }
 
@@ -84,6 +93,7 @@ function renderFile(file: FileReport, versions: Version[], namesCommit: boolean)
   return paragraphs(
     `**${code(file.path)}**${where} (${kind})`,
     isSettledUnseen && `Proposed: ${describeProposal(file)}.`,
+    file.methods.length === 0 && describeLockFile(file),
     ...groupBy(hunks, (hunk) => [hunk.change, turnOf(hunk)]).map(renderHunk),
   );
 }

@@ -1,4 +1,5 @@
-import type { Recipe } from "../state/outcome.js";
+import { lockFileAt } from "../merge/proposals/dependencies/lock-files.js";
+import type { FileReport, Recipe } from "../state/outcome.js";
 import { fence, paragraphs, pullLinks, visible } from "./markdown.js";
 
 /**
@@ -18,7 +19,9 @@ export function renderManual(
   { branch, title, sources, fetch, pick, grafts = [] }: Recipe,
   target: string,
   repositoryUrl: string,
+  conflicting: Pick<FileReport, "path" | "kind">[] = [],
 ): string {
+  const regenerate = regenerationOf(conflicting);
   const start = [
     ["git", "fetch", "origin", `refs/heads/${target}`, ...fetch],
     ["git", "switch", "--no-track", "--create", branch, "FETCH_HEAD"],
@@ -41,11 +44,32 @@ export function renderManual(
   return paragraphs(
     "**By hand**, in a clone whose `origin` is this repository:",
     script(start),
+    regenerate.length > 0 &&
+      "When git stops at a lock file, resolve the other files first, and then regenerate it:",
+    regenerate.length > 0 && script(regenerate),
     "Each time git stops, resolve the files that it names and go on, with `--skip` if the commit has become empty:",
     script(resume),
     "Then open the pull request:",
     script(publish),
   );
+}
+
+/** Each lock file starts from the target's version, since no tool can read one with markers. */
+function regenerationOf(files: Pick<FileReport, "path" | "kind">[]): string[][] {
+  const paths = new Set(files.flatMap(({ path, kind }) => (kind === "content" ? path : [])));
+  // Sorted, `go.sum` comes before the `vendor` directory that is filled from it.
+  const locks = [...paths].sort().flatMap((path) => {
+    const lock = lockFileAt(path);
+    return lock ? { ...lock, path } : [];
+  });
+  if (locks.length === 0) return [];
+  return [
+    ["git", "--literal-pathspecs", "checkout", "HEAD", "--", ...locks.map(({ path }) => path)],
+    ...locks.flatMap(({ directory, command, fills }) => {
+      const commands = fills ? [command, ["git", "add", fills]] : [command];
+      return directory ? [["cd", `./${directory}`], ...commands, ["cd", "-"]] : commands;
+    }),
+  ];
 }
 
 /** Each command runs only if the one before it worked. */

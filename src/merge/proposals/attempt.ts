@@ -15,9 +15,9 @@ import { editTree, entryAt } from "../trees.js";
 import type { Method } from "./draft.js";
 import { lineEndOf } from "./line-ends.js";
 import { hasUsualMarkers, withMarkers } from "./markers.js";
-import type { HunkProposal } from "./propose-hunk.js";
+import type { HunkProposal } from "./proposal.js";
 import { proposeText, sizeOf } from "./propose-text.js";
-import { proposeRemovals, type Removal } from "./whole-file.js";
+import { isNewInMovedDirectory, proposeRemovals, type Removal } from "./whole-file.js";
 
 /** What an attempt did about one conflicting file of one commit. */
 export interface AttemptedFile {
@@ -91,11 +91,12 @@ async function attemptFiles(
     // Two files that were added under one name have no base to tell their edits by.
     const { text, proposals }: Pick<AttemptedFile, "text" | "proposals"> =
       propose && parsed && file.base && bytes <= MAX_BYTES
-        ? await proposeText(parsed)
+        ? await proposeText(file.path, parsed)
         : { text: parsed, proposals: new Map() };
     const removal = removals?.get(file);
     const isWhole = proposals.size === hunksOf({ text }).length;
     const used = isWhole ? [...proposals.values()].flatMap(({ methods }) => methods) : [];
+    if (propose && isNewInMovedDirectory(file)) used.push("moved-directory");
     const methods = removal ? [removal.method] : [...new Set(used)];
     files.push({ commit: conflict.commit, file, text, proposals, methods, moved: removal?.moved });
   }
@@ -107,7 +108,7 @@ async function writeFiles(store: Store, tree: Sha, files: AttemptedFile[]): Prom
   for (const { file, text, proposals, methods, moved } of files) {
     if (moved) edits.set(moved.path, moved.entry);
     if (!text) {
-      if (methods.length > 0) edits.set(file.location, undefined);
+      if (methods.length > 0 && file.kind === "modify/delete") edits.set(file.location, undefined);
       continue;
     }
     const merged = await entryAt(store, tree, file.location);

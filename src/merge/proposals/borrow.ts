@@ -7,7 +7,7 @@ import { diffTrees, editTree, entryAt } from "../trees.js";
 import { type Attempt, type AttemptedFile, hunksOf, isOpen } from "./attempt.js";
 import type { Method, Sibling } from "./draft.js";
 import { locateHunks } from "./locate.js";
-import type { HunkProposal } from "./propose-hunk.js";
+import type { HunkProposal } from "./proposal.js";
 import type { SiblingAttempt } from "./siblings.js";
 
 /** The source's attempt, with a sibling's resolution in place of some of its files, or of all. */
@@ -40,12 +40,9 @@ export async function borrow(
   return undefined;
 }
 
-/** A rewrite drops what the target has, and a move is a guess, so a person's resolution is better. */
+/** A rewrite drops what the target has, so a person's resolution is better. */
 function needsPerson(attempted: AttemptedFile): boolean {
-  return (
-    isOpen(attempted) ||
-    attempted.methods.some((method) => ["rewritten-lines", "moved-lines"].includes(method))
-  );
+  return isOpen(attempted) || attempted.methods.includes("rewritten-lines");
 }
 
 function needsLittleHelp({ files }: Attempt, own: Attempt): boolean {

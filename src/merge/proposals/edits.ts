@@ -1,7 +1,7 @@
 import { diffArrays } from "diff";
 import type { Sides } from "../survey.js";
 
-/** The base's items from `start` up to `end` give way to `added`. Items are lines or words. */
+/** The base's items from `start` up to `end` give way to `added`. */
 export interface Edit {
   start: number;
   end: number;
@@ -54,23 +54,13 @@ export function applyEdits(base: string[], edits: Edit[]): string[] {
   return [...pieces, base.slice(at)].flat();
 }
 
-/**
- * Groups both sides' edits into regions, in order. Edits share one when they overlap or insert at
- * the same place, and also when one ends where the next starts, if `joinsAt` says so of that place.
- */
-export function regionsOf(
-  base: string[],
-  targetEdits: Edit[],
-  changeEdits: Edit[],
-  joinsAt: (at: number) => boolean = () => false,
-): Region[] {
+/** Groups both sides' edits into regions, in order. Edits that overlap, or insert at one place, share one. */
+export function regionsOf(base: string[], targetEdits: Edit[], changeEdits: Edit[]): Region[] {
   const edits = [...targetEdits, ...changeEdits].sort((a, b) => a.start - b.start || a.end - b.end);
   const groups: { start: number; end: number; edits: Edit[] }[] = [];
   for (const edit of edits) {
     const last = groups.at(-1);
-    const joinsAtEdge =
-      edit.start === last?.end && (joinsAt(edit.start) || edit.end === last.start);
-    if (last && (edit.start < last.end || joinsAtEdge)) {
+    if (last && (edit.start < last.end || edit.end === last.start)) {
       last.edits.push(edit);
       last.end = Math.max(last.end, edit.end);
     } else {

@@ -1,91 +1,51 @@
 import type { Hunk, Lines } from "../hunks.js";
-import type { Neighbours } from "./additions.js";
-import {
-  addsBesideReindented,
-  continuesEndedList,
-  deletesRewrapped,
-  needsRewording,
-  repeatsLine,
-} from "./doubts.js";
+import { isDoubtful } from "./doubts.js";
 import type { Method, Proposal } from "./draft.js";
-import { applyEdits, type Edit, editsBetween, type Region, regionsOf } from "./edits.js";
+import { applyEdits, type Edit, editsBetween, regionsOf, undisputed } from "./edits.js";
 import { lineEdits } from "./line-edits.js";
-import { proposeBlock, proposeLines } from "./propose-region.js";
-import { slideOutOf } from "./slide.js";
+import type { HunkProposal } from "./proposal.js";
+import { proposeReplacement } from "./replacements.js";
+import { areAlike } from "./text.js";
+import { mergeVersions } from "./versions.js";
 
-export interface HunkProposal {
-  /** Those that drop something come first. */
-  methods: [Method, ...Method[]];
-  chosen: Lines;
-}
-
-const BOLDEST_FIRST: Method[] = [
-  "rewritten-lines",
-  "deleted-lines",
-  "version",
-  "renamed",
-  "items",
-  "words",
-  "both-added",
-  "whitespace",
-];
+const BOLDEST_FIRST: Method[] = ["deleted-lines", "version"];
 
 /** Merges a hunk more finely than git does. Every line must have its line end. */
-export function proposeHunk(hunk: Hunk, around: Neighbours): HunkProposal | undefined {
-  const { base } = hunk;
-  const ours = lineEdits(base, hunk.target);
-  const theirs = slideOutOf(ours, lineEdits(base, hunk.change), base);
-  if (addsBesideReindented(base, ours, theirs) || addsBesideReindented(base, theirs, ours)) {
-    return undefined;
-  }
-
-  const proposal = mergeByLines(hunk, ours, theirs, around) ?? mergeByBlocks(hunk);
-  if (!proposal) return undefined;
-  const { methods, chosen } = proposal;
-  if (needsRewording(hunk, ours, chosen)) return undefined;
-  return !methods.includes("both-added") && repeatsLine(hunk, chosen) ? undefined : proposal;
+export function proposeHunk(hunk: Hunk): HunkProposal | undefined {
+  return proposeReplacement(hunk) ?? mergeByLines(hunk);
 }
 
-export function boldestFirst(used: Method[]): HunkProposal["methods"] {
-  const [boldest = "touching", ...others] = BOLDEST_FIRST.filter((method) => used.includes(method));
-  return [boldest, ...others];
-}
-
-function mergeByLines(
-  hunk: Hunk,
-  ours: Edit[],
-  theirs: Edit[],
-  around: Neighbours,
-): HunkProposal | undefined {
-  const { base } = hunk;
-  if (continuesEndedList(hunk, theirs) || deletesRewrapped(hunk, theirs)) return undefined;
-  return mergeRegions(base, regionsOf(base, ours, theirs), (region) =>
-    proposeLines(region, {
-      before: base[region.start - 1] ?? around.before,
-      after: base[region.end] ?? around.after,
-    }),
-  );
-}
-
-/** Edits that touch form one block, as their lines could not be told apart. */
-function mergeByBlocks({ base, target, change }: Hunk): HunkProposal | undefined {
-  const [ours, theirs] = [editsBetween(base, target), editsBetween(base, change)];
-  const blocks = regionsOf(base, ours, theirs, () => true);
-  return mergeRegions(base, blocks, proposeBlock);
-}
-
-function mergeRegions(
-  base: Lines,
-  regions: Region[],
-  propose: (region: Region) => Proposal | undefined,
-): HunkProposal | undefined {
+function mergeByLines(hunk: Hunk): HunkProposal | undefined {
+  const { base, target, change } = hunk;
+  const [ours, theirs] = [lineEdits(base, target), lineEdits(base, change)];
   const edits: Edit[] = [];
   const used: Method[] = [];
-  for (const region of regions) {
-    const proposal = propose(region);
+  for (const region of regionsOf(base, ours, theirs)) {
+    const proposal = proposeRegion(region);
     if (!proposal) return undefined;
     used.push(proposal.method);
     edits.push({ ...region, added: proposal.chosen });
   }
-  return { methods: boldestFirst(used), chosen: applyEdits(base, edits) };
+  const [boldest = "touching", ...others] = BOLDEST_FIRST.filter((method) => used.includes(method));
+  const proposal: HunkProposal = { methods: [boldest, ...others], chosen: applyEdits(base, edits) };
+  return isDoubtful(hunk, proposal) ? undefined : proposal;
+}
+
+/** Merges a stretch of a hunk in which each reworded line stands alone. */
+function proposeRegion(region: Hunk): Proposal | undefined {
+  const { base, target, change } = region;
+  const agreed = undisputed(region);
+  if (agreed) return { method: "touching", chosen: agreed };
+  if (change.length === 0) {
+    return areAlike(base, target) ? { method: "deleted-lines", chosen: [] } : undefined;
+  }
+  if (target.length === 0) {
+    // Lines that the target lacks already need no deleting.
+    const onlyDeletes = editsBetween(base, change).every(({ added }) => added.length === 0);
+    return onlyDeletes ? { method: "touching", chosen: [] } : undefined;
+  }
+  if ([base, target, change].some((lines) => lines.length !== 1)) return undefined;
+  const text = (lines: Lines): string => lines.join("");
+  const line = mergeVersions({ base: text(base), target: text(target), change: text(change) });
+  return line === undefined ? undefined : { method: "version", chosen: [line] };
 }

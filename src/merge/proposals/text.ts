@@ -1,18 +1,10 @@
 import type { Lines } from "../hunks.js";
 
 // Each character is one byte, so `\s` and `trim` are of no use: they take 0xA0 for a space.
-// Bytes past ASCII count as letters, which keeps a character of several bytes in one word, and
-// so does a version such as 1.2.0-rc1, whose parts must never be merged one by one.
-const WORD = /[\w\x80-\xff]+(?:(?<=\d)[.+-]\w+)*|[ \t]+|\r?\n|./gs;
 const VISIBLE = /[^ \t\r\n]/;
 
 /** From this likeness on, two texts count as versions of the same. */
 export const ALIKE = 0.5;
-
-/** Words, runs of spaces and single marks, which join to give the text again. */
-export function wordsOf(text: string): string[] {
-  return text.match(WORD) ?? [];
-}
 
 export function isBlank(text: string): boolean {
   return !VISIBLE.test(text);

@@ -73,3 +73,8 @@ async function moveToOnlyFit(
   }
   return fits.length === 1 ? fits[0] : undefined;
 }
+
+/** Git has put the file where the target keeps its neighbours, and only wants that confirmed. */
+export function isNewInMovedDirectory({ kind, base, target, change }: ConflictedFile): boolean {
+  return kind === "directory rename" && !base && !target && change !== undefined;
+}
