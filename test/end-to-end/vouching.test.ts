@@ -1,7 +1,7 @@
-import { retarget } from "../support/retarget.js";
 import { describe, expect, test } from "vitest";
 import { gitPick, treeOf } from "../support/git.js";
 import { app, botComments, lines, rowOf, statusOf, useBot } from "../support/project.js";
+import { retarget } from "../support/retarget.js";
 import { armed, checkOf, EVERY_WORD, VOUCHING, wordsFor } from "../support/vouching.js";
 
 // Auto-merge, the clean label and the review check's success, through the whole bot.

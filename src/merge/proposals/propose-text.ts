@@ -4,7 +4,7 @@ import { isSoundManifest } from "./dependencies/check-manifest.js";
 import { mergeGoSum } from "./dependencies/go-sum.js";
 import { lockFileAt } from "./dependencies/lock-files.js";
 import { manifestAt } from "./dependencies/manifests.js";
-import { mergeManifest } from "./dependencies/merge-manifest.js";
+import { editsOnlyEntries, mergeManifest } from "./dependencies/merge-manifest.js";
 import { lineEndOf } from "./line-ends.js";
 import type { ProposedText } from "./proposal.js";
 import { proposeByLines } from "./propose-lines.js";
@@ -26,8 +26,10 @@ export async function proposeText(path: string, text: TextConflict): Promise<Pro
     return proposals ? { text, proposals } : none;
   }
   const manifest = manifestAt(path);
-  const byEntries = manifest && hasEvenLineEnds(text) ? mergeManifest(manifest, text) : undefined;
-  const proposed = byEntries ?? { text, proposals: await proposeByLines(text) };
+  const proposed =
+    manifest && hasEvenLineEnds(text) && editsOnlyEntries(manifest, text)
+      ? (mergeManifest(manifest, text) ?? none)
+      : { text, proposals: await proposeByLines(text) };
   return !manifest || isSoundManifest(manifest, text, linesOf(proposed)) ? proposed : none;
 }
 

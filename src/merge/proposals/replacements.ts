@@ -33,5 +33,5 @@ function isRewritten({ base, target, change }: Hunk): boolean {
   const own = lineEdits(base, target).flatMap(({ start, end, added }) =>
     areAlike(base.slice(start, end), added) ? [] : added,
   );
-  return namesOnlyIn(own, base).size === 0;
+  return namesOnlyIn(own, base, /\w+/g).size === 0;
 }

@@ -81,6 +81,41 @@ describe("whole files", () => {
     expect(result.tree.a).toBe(edited);
   });
 
+  describe("in a directory that the source's branch has renamed", () => {
+    const neighbours = (name) => ({
+      [`${name}/a`]: lines("first"),
+      [`${name}/b`]: lines("second"),
+    });
+    const added = { text: lines("added"), mode: MODE.executable };
+
+    it("puts a new file beside its neighbours, where a later commit finds it", async () => {
+      const result = await draft({
+        history: [
+          neighbours("lib"),
+          { ...neighbours("lib"), "lib/c": added },
+          { ...neighbours("lib"), "lib/c": { ...added, text: lines("added", "more") } },
+        ],
+        target: neighbours("src"),
+      });
+      expect(result.files).toMatchObject([
+        { file: { path: "src/c" }, methods: ["moved-directory"] },
+      ]);
+      expect(result.tree).toEqual({ ...neighbours("src"), "src/c": lines("added", "more") });
+      expect(result.modes["src/c"]).toBe(MODE.executable);
+    });
+
+    it.each([
+      [
+        "the target has the neighbours in two directories",
+        { "x/a": lines("first"), "y/b": lines("second") },
+      ],
+      ["the target has a file of that name", { ...neighbours("src"), "src/c": lines("other") }],
+    ])("proposes nothing where %s", async (_, target) => {
+      const history = [neighbours("lib"), { ...neighbours("lib"), "lib/c": added }];
+      expect((await draft({ history, target })).methods).toEqual([[]]);
+    });
+  });
+
   it.each([
     ["binary", { a: "\0a\nb\n" }, "\0x\nb\n", "\0a\ny\n"],
     ["add/add", {}, lines("one", ""), lines("two", "")],

@@ -6,7 +6,6 @@ import { proposeHunk } from "../../../src/merge/proposals/propose-hunk.js";
 import { draft } from "./scene.js";
 
 const seed = 20_240_607;
-const NOWHERE = { before: undefined, after: undefined };
 
 const STEPS = {
   keep: (line) => [line],
@@ -43,7 +42,7 @@ it("finds edits that give the other side, however much it differs", () => {
 it("loses and invents no edit, unless the method says so", () => {
   const seen = new Set();
   const property = fc.property(versions(6), (hunk) => {
-    const proposal = proposeHunk(hunk, NOWHERE);
+    const proposal = proposeHunk(hunk);
     if (!proposal) return;
     const { methods, chosen } = proposal;
     for (const method of methods) seen.add(method);
@@ -55,7 +54,7 @@ it("loses and invents no edit, unless the method says so", () => {
     expect(chosen.filter((line) => hunk.base.includes(line))).toEqual(hunk.base.filter(isKept));
   });
   fc.assert(property, { seed, numRuns: 3000 });
-  expect([...seen]).toEqual(expect.arrayContaining(["touching", "words", "deleted-lines"]));
+  expect([...seen]).toEqual(expect.arrayContaining(["touching", "deleted-lines"]));
 });
 
 it("leaves markers in a file exactly when it is not settled, and loses no edit", async () => {

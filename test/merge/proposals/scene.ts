@@ -79,10 +79,10 @@ export function draft({ history, target, siblings = [], skip }) {
 }
 
 /** Drafts one change to one file, beside a file that applies cleanly. */
-export async function draftFile(base, target, change) {
+export async function draftFile(base, target, change, path = "file") {
   const result = await draft({
-    history: [{ file: base }, { file: change, notes: "applies\n" }],
-    target: { file: target },
+    history: [{ [path]: base }, { [path]: change, notes: "applies\n" }],
+    target: { [path]: target },
   });
-  return { text: result.tree.file, ...result.files[0] };
+  return { text: result.tree[path], ...result.files[0] };
 }

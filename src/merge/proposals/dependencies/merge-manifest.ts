@@ -6,9 +6,25 @@ import { type Dependency, type Manifest, readDependencies, textOf } from "./mani
 import { higherOf, mergeDependency } from "./merge-dependency.js";
 import { type Row, readRows, toProposals } from "./rows.js";
 
+/** Whether the change edits nothing but entries in the hunks. */
+export function editsOnlyEntries(manifest: Manifest, { segments }: TextConflict): boolean {
+  const [base, change] = [
+    readRows(manifest, segments, "base"),
+    readRows(manifest, segments, "change"),
+  ];
+  return segments
+    .filter(isHunk)
+    .every((hunk) =>
+      isEqual(
+        outlineOf(manifest, base.get(hunk) ?? []),
+        outlineOf(manifest, change.get(hunk) ?? []),
+      ),
+    );
+}
+
 /**
  * Starts from the target's side of each hunk, and makes the change's additions, removals and raises
- * there. Undefined if the change edits any other line of a hunk, or if an entry is in doubt.
+ * there. Undefined if an entry is in doubt.
  */
 export function mergeManifest(manifest: Manifest, text: TextConflict): ProposedText | undefined {
   const base = readRows(manifest, text.segments, "base");
@@ -22,7 +38,6 @@ export function mergeManifest(manifest: Manifest, text: TextConflict): ProposedT
   const additions: [Row[], Row][] = [];
   for (const hunk of text.segments.filter(isHunk)) {
     const [old = [], ours = [], now = []] = [base, merged, change].map((rows) => rows.get(hunk));
-    if (!isEqual(outlineOf(manifest, old), outlineOf(manifest, now))) return undefined;
     const [before, after] = [byKey(old), byKey(now)];
     // The target may keep an entry in another place, as among the indirect ones.
     const places = manifest.hasSteps ? byKey(ours) : everywhere;
