@@ -12,6 +12,7 @@ import { proposeByLines } from "./propose-lines.js";
 /** Nobody could review a proposal past these, and they bound the time that one file takes. */
 const MAX_HUNKS = 100;
 const MAX_HUNK_BYTES = 128 * 1024;
+const MAX_MANIFEST_LINES = 10_000;
 
 /** Merges a text file in the way that its name calls for. */
 export async function proposeText(path: string, text: TextConflict): Promise<ProposedText> {
@@ -26,6 +27,8 @@ export async function proposeText(path: string, text: TextConflict): Promise<Pro
     return proposals ? { text, proposals } : none;
   }
   const manifest = manifestAt(path);
+  const length = Math.max(text.base.length, text.target.length, text.change.length);
+  if (manifest && length > MAX_MANIFEST_LINES) return none;
   const proposed =
     manifest && hasEvenLineEnds(text) && editsOnlyEntries(manifest, text)
       ? (mergeManifest(manifest, text) ?? none)

@@ -20,7 +20,7 @@ export function mergeGoSum(text: TextConflict): Map<Hunk, HunkProposal> | undefi
       target: target?.get(name) ?? [],
       change: change?.get(name) ?? [],
     });
-  if (sides.flat().map(moduleOf).some(isDisputed)) return undefined;
+  if ([...new Set(sides.flat().map(moduleOf))].some(isDisputed)) return undefined;
 
   const [old, ours, theirs] = [new Set(text.base), new Set(text.target), new Set(text.change)];
   const isKept = (line: string): boolean => !old.has(line) || (ours.has(line) && theirs.has(line));

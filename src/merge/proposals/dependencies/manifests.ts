@@ -36,7 +36,7 @@ const MANIFESTS: Manifest[] = [
     path: /(?:^|\/)package\.json$/,
     heading: /^[ \t]*(?:"([^"]*)": *\{|\})/,
     lists: /^(?:\w*[dD]ependencies|resolutions)$/,
-    line: /^(?<before>[ \t]*"(?<name>[^"]+)": *"(?:[\^~]|>=)?)(?<version>\d[\w.+-]*|)(?<after>[^"]*"),?$/,
+    line: /^(?<before>[ \t]*"(?<name>[^"]+)": *"(?:[\^~]|>=)?)(?<version>\d[\w.+-]*(?![\w.+-])|)(?<after>[^"]*"),?$/,
     hasCommas: true,
   },
   {
@@ -47,7 +47,7 @@ const MANIFESTS: Manifest[] = [
     path: /(?:^|\/)Cargo\.toml$/,
     heading: /^\[(.*)\]/,
     lists: /dependencies(?:\.[\w-]+)?$/,
-    line: /^(?<before>(?<name>[\w.-]+) *= *(?:\{.*?\bversion *= *"[\^~=]?|"[\^~=]?|(?=\{|true)))(?<version>\d[\w.+-]*|)(?<after>.*(?:["}]|true)(?: *#.*)?|true|")$/,
+    line: /^(?<before>(?<name>[\w.-]+) *= *(?:\{.*?\bversion *= *"[\^~=]?|"[\^~=]?|(?=\{|true)))(?<version>\d[\w.+-]*|)(?<after>.*)$/,
   },
   {
     path: /^\.github\/(?:workflows\/[^/]+|actions\/.+\/action)\.ya?ml$/,
@@ -67,8 +67,8 @@ export function manifestAt(path: string): Manifest | undefined {
 export function readDependencies(manifest: Manifest, lines: Lines): (Dependency | undefined)[] {
   let list = "";
   return lines.map((line) => {
-    if (line.length > MAX_LINE_LENGTH) return undefined;
     const text = line.replace(/\r?\n$/, "");
+    if (text.length > MAX_LINE_LENGTH || text.includes("\r")) return undefined;
     const heading = manifest.heading?.exec(text);
     if (heading) list = heading[1] ?? "";
     if (heading || manifest.lists?.test(list) === false) return undefined;
