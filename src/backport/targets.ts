@@ -15,7 +15,7 @@ import { allEnded, unlessRefused } from "./common/best-effort.js";
 import type { Pass } from "./common/pass.js";
 import { watchLikelyGrounds } from "./events/grounds.js";
 import type { Reading } from "./events/lag.js";
-import { wakeBy } from "./events/wake.js";
+import { followUpsOf, wakeBy } from "./events/wake.js";
 import { EVERYTHING, watch, watchRow } from "./events/watches.js";
 import { ownOpenBackports } from "./evidence/claims.js";
 import { lackedOn } from "./evidence/follow-ups.js";
@@ -160,8 +160,10 @@ async function withFollowUps(
   included: number[] = [],
 ): Promise<Row> {
   const { reported, request } = facts;
-  if (progressOf(row) === "done" && !(reported && progressOf(reported) === "done")) {
-    for (const { name } of await inspection.followUps())
+  const has = (one: Row | undefined): boolean => !!one && (progressOf(one) === "done" || one.outcome.kind === "partial");
+  if (has(row) !== has(reported)) {
+    const found = (await inspection.followUps()).map(({ name }) => name);
+    for (const name of new Set([...found, ...(await followUpsOf(pass, [pass.pull.number]))]))
       if (typeof name === "number") await pass.enqueue(name, wakeBy(pass.pull));
   }
   const isOpen = openBackportIn(row.outcome) !== undefined;

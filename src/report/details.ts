@@ -39,7 +39,7 @@ export function renderConflicts(conflicts: Conflict[], repositoryUrl: string): s
       `Git stops at ${commit.id} ${code(commit.subject)}.`,
       sibling && describeSibling(sibling),
       renderFiles(group, fileCount),
-      renderManual(recipe, target, repositoryUrl),
+      renderManual(recipe, target, repositoryUrl, first.files),
       others.length > 0 && `For ${names}, write that name in place of each ${code(target)}.`,
     );
     const targets = group.map((one) => one.target);

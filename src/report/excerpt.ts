@@ -1,6 +1,6 @@
 import type { HunkReport } from "../state/outcome.js";
 import type { Conflicted } from "./choices.js";
-import { describeKind, describeProposal } from "./files.js";
+import { describeKind, describeLockFile, describeProposal } from "./files.js";
 import { code, counted, fence, visible } from "./markdown.js";
 
 /** With the headline, the table and the folds, one hunk then fits in 25 lines. */
@@ -11,6 +11,8 @@ const FILES_SHOWN = 3;
 export function renderExcerpt({ target, files }: Conflicted): string[] {
   return files.slice(0, FILES_SHOWN).map((file) => {
     const [hunk] = file.hunks;
+    const lock = file.methods.length === 0 && describeLockFile(file);
+    if (lock) return `**${code(file.path)}**: ${lock}`;
     if (!hunk) {
       const proposal = file.methods.length > 0 ? ` Proposed: ${describeProposal(file)}.` : "";
       return `**${code(file.path)}** (${describeKind(file, target)}).${proposal}`;

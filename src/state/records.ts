@@ -155,7 +155,7 @@ export class RepositoryRecords {
     return this.#topic("openings", target, opening);
   }
 
-  /** By number: the merged pull requests that mend this one. GitHub shows no mention of a commit's id. */
+  /** By number: the merged pull requests that mend or revert this one. GitHub shows no mention of a commit's id. */
   followUps(pull: number): Records<true> {
     return this.#topic("follow-ups", pull, z.literal(true));
   }

@@ -18,6 +18,7 @@ function render(requests, more = {}) {
     branches: ["main", "v1"],
     maintained: [],
     unknowns: [],
+    advice: [],
     now,
     days: 90,
   };

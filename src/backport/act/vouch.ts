@@ -48,7 +48,8 @@ export async function vouch(
       writeFirstChecks(target, published, reasons, required),
     );
   const needsDecision = pass.config.require_decision && name === pass.repo.defaultBranch;
-  if (published ? needsDecision : isFirstLook)
+  const needsLabel = known && pass.config.clean_label !== undefined;
+  if (published ? needsDecision || needsLabel : isFirstLook)
     await pass.enqueue(backport.number, wakeBy(pass.pull));
 
   // Whoever pushed may have signed the commits.

@@ -70,7 +70,8 @@ async function review(pass: Pass): Promise<boolean> {
     isInDoubt ||= isOwed === true;
     await keepCleanLabel(pass, reasons.length === 0);
     // Only a few open backports are woken when their base moves, unless the bot vouches for them.
-    const base = reasons.length === 0 ? [{ branch: pull.base }] : [];
+    // The source's pass sees to the bot's own.
+    const base = reasons.length === 0 && trust !== "own" ? [{ branch: pull.base }] : [];
     await watchOrigins(pass, [...origins, ...base]);
     if (trust !== "none") for (const origin of origins) await warnOfRevert(pass, origin);
     return resultOf(examined);

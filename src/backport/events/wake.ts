@@ -66,6 +66,7 @@ export async function wakeAffected(pass: Pass): Promise<void> {
     const isTopicEnded = pull.state !== "open" && !pull.isFromFork;
     pulls.push(
       ...sources,
+      ...(hasMerged ? await followUpsOf(pass, sources) : []),
       ...reverted.flatMap((one) => [one.number, ...claimsOf(pass, one), ...holdersOf(pass, one)]),
       ...(move ? await originWatchersOf(records, { ...news, isRevert: move.isRevert }) : []),
       ...(hasMerged || sources.length > 0 ? await watchersOf(records, news) : []),
@@ -102,6 +103,12 @@ export async function wakeAffected(pass: Pass): Promise<void> {
   const claimed = move ? await readSources(repo, claimsOf(pass, pull)) : [];
   const merged = claimed.flatMap(({ number, landing }) => (landing ? number : []));
   if (move) await wake(pass, merged, move);
+}
+
+/** Their advice depends on which branches have these pull requests. */
+export async function followUpsOf({ records }: Pass, pulls: number[]): Promise<number[]> {
+  const found = await Promise.all(pulls.map((pull) => records.followUps(pull).read()));
+  return found.flatMap((followUps) => [...followUps.keys()].map(Number));
 }
 
 /** The sources of the bot's open backports that hold this pull request through `--with`. */

@@ -33,7 +33,7 @@ export interface AdviceQuestion extends Pick<AdviceFacts, "wanted" | "decided"> 
 
 export interface Advised {
   advice: Advice[];
-  /** The pull requests that it mends. */
+  /** The pull requests that it mends or reverts. */
   mended: Source[];
 }
 
@@ -53,7 +53,7 @@ export async function readAdvice(
   const named = isCopy ? [] : await findEarlier(context, source);
   const isReviewed =
     named.length === 0 || (await findLastingBranch(context, base, Date.parse(landing.mergedAt)));
-  const mended = named.flatMap(({ pull, isReverted }) => (isReviewed && !isReverted && pull) || []);
+  const mended = named.flatMap(({ pull }) => (isReviewed && pull) || []);
   if (!isReviewed || closedGate(question.labels, config)?.kind === "skipped")
     return { advice: [], mended };
 
