@@ -160,7 +160,8 @@ async function withFollowUps(
   included: number[] = [],
 ): Promise<Row> {
   const { reported, request } = facts;
-  const has = (one: Row | undefined): boolean => !!one && (progressOf(one) === "done" || one.outcome.kind === "partial");
+  const has = (one: Row | undefined): boolean =>
+    !!one && (progressOf(one) === "done" || one.outcome.kind === "partial");
   if (has(row) !== has(reported)) {
     const found = (await inspection.followUps()).map(({ name }) => name);
     for (const name of new Set([...found, ...(await followUpsOf(pass, [pass.pull.number]))]))

@@ -9,7 +9,6 @@ export type Method =
   | "sibling"
   | "touching"
   | "line-ends"
-  | "restyled"
   | "version"
   | "dependencies"
   | "checksums"

@@ -5,7 +5,6 @@ export const METHODS: Record<Method, string> = {
   sibling: "taken from the backport that was merged into another branch",
   touching: "the edits only touch, so both are applied",
   "line-ends": "one side changed only the line ends, so both edits are applied",
-  restyled: "the target differs only in spaces and quotes, so the change's lines are taken",
   version: "both sides changed a version or date, so the higher one is taken",
   dependencies: "the change's own additions, removals and raises are made in the target's list",
   checksums: "the target had the same versions, so the change's checksums replace theirs",

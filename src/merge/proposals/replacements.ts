@@ -2,24 +2,13 @@ import type { Hunk, Lines } from "../hunks.js";
 import { lineEdits, MAX_PAIRED_LINES } from "./line-edits.js";
 import { namesOnlyIn } from "./names.js";
 import type { HunkProposal } from "./proposal.js";
-import { areAlike, indentOf, isBlank } from "./text.js";
+import { areAlike } from "./text.js";
 
 /** Takes the change's side of a hunk whole, where the target has nothing but its wording to lose. */
 export function proposeReplacement(hunk: Hunk): HunkProposal | undefined {
   const { change } = hunk;
-  if (isRestyled(hunk)) return { methods: ["restyled"], chosen: change };
   if (!isRewritten(hunk)) return undefined;
   return { methods: [change.length > 0 ? "rewritten-lines" : "deleted-lines"], chosen: change };
-}
-
-/** The target differs only in spaces and quotes, as after a formatter. Indentation may have meaning. */
-function isRestyled({ base, target }: Hunk): boolean {
-  const styleless = (lines: Lines): string =>
-    lines
-      .filter((line) => !isBlank(line))
-      .map((line) => indentOf(line) + line.replace(/[ \t"']/g, ""))
-      .join("");
-  return styleless(base) !== "" && styleless(base) === styleless(target);
 }
 
 /** The change replaces a passage outright, so it hardly matters how the target words it. */

@@ -40,8 +40,6 @@ describe("proposes", () => {
       "at 2024-04-02 09:30",
       "at 2024-04-02 09:30",
     ],
-    ["restyled", "other quotes", 'say("a")', "say('a')", 'shout("a")', 'shout("a")'],
-    ["restyled", "other spaces", "go(a = 1)", "go(a=1) ", "go(a = 2)", "go(a = 2)"],
     ["deleted-lines", "reworded lines", "a|legacy(x, y)|c", "a|legacy(x)|c", "a|c", "a|c"],
     ["deleted-lines", "rewrapped lines", "a|use(x, y)|c", "a|use(|  x,|  y,|)|c", "a|c", "a|c"],
     [
