@@ -3,10 +3,13 @@ import { LimitExceeded } from "../../src/merge/limits.js";
 import type { Sha } from "../../src/merge/objects.js";
 import type { Draft } from "../../src/merge/proposals/draft.js";
 import { draftPick } from "../../src/merge/proposals/draft-pick.js";
+import { resolverFrom } from "../../src/merge/resolver/resolver.js";
 import type { Store } from "../../src/merge/store.js";
 import { entryAt } from "../../src/merge/trees.js";
 import type { Case } from "../support/cases.js";
 import { type CloneSource, MissingObject } from "./clone-source.js";
+
+const resolver = resolverFrom(process.env);
 
 export interface Measured {
   /** Empty unless every conflicting file has a proposal. */
@@ -49,6 +52,7 @@ export async function draftCase(
   try {
     return await draftPick(store, [await commitOf(source)], await clone.resolve(`${onto}^{tree}`), {
       siblings: await Promise.all(others),
+      resolver,
     });
   } catch (error) {
     if (error instanceof MissingObject || error instanceof LimitExceeded) return undefined;

@@ -1,4 +1,4 @@
-import type { Hunk, Lines } from "../hunks.js";
+import type { Hunk } from "../hunks.js";
 import { lineEdits, MAX_PAIRED_LINES } from "./line-edits.js";
 import { namesOnlyIn } from "./names.js";
 import type { HunkProposal } from "./proposal.js";

@@ -2,7 +2,7 @@ import { hasConflictMarkers } from "../conflicts.js";
 import { type Hunk, toBytes, toLines } from "../hunks.js";
 import { type AttemptedFile, isOpen } from "../proposals/attempt.js";
 import type { Method } from "../proposals/draft.js";
-import type { HunkProposal } from "../proposals/propose-hunk.js";
+import type { HunkProposal } from "../proposals/proposal.js";
 import type { Store } from "../store.js";
 import type { Resolver } from "./answer.js";
 import { RESOLVER_LIMITS } from "./limits.js";
