@@ -54,6 +54,8 @@ export interface Confirmed extends Candidate {
 }
 
 const MAX_WALKED = 100;
+/** Times are whole seconds, from two clocks. */
+const CLOCK_MARGIN_MS = 1000;
 const RECOGNISABLE: Fate[] = [...MADE, "resolved", "reworded"];
 
 /** Newest first. An acceptance takes the place of all that came before it. */
@@ -158,7 +160,7 @@ async function readAccepted(
 
 /** Follows first parents, since a commit can be older than the merge that brought it. */
 async function tipAt({ repo, log }: Search, time: number): Promise<Sha> {
-  const newer = log.entries.filter(({ at }) => at > time).map(({ id }) => id);
+  const newer = log.entries.filter(({ at }) => at > time + CLOCK_MARGIN_MS).map(({ id }) => id);
   const commits = await readCommitsOnce(repo, newer.slice(0, MAX_WALKED));
   const parents = new Map(commits.map((commit) => [commit?.id, commit?.parent]));
   let tip = log.tip.id;

@@ -1,6 +1,7 @@
 import { hasConflictMarkers } from "../conflicts.js";
 import { type Hunk, toBytes, toLines } from "../hunks.js";
 import { type AttemptedFile, isOpen } from "../proposals/attempt.js";
+import { lockFileAt } from "../proposals/dependencies/lock-files.js";
 import type { Method } from "../proposals/draft.js";
 import type { HunkProposal } from "../proposals/proposal.js";
 import type { Store } from "../store.js";
@@ -18,7 +19,11 @@ export function proposeByResolver(
   files: AttemptedFile[],
 ): ((attempted: AttemptedFile) => Promise<AttemptedFile>) | undefined {
   const paths = new Set(
-    files.filter((one) => one.text && isOpen(one)).map(({ file }) => file.path),
+    files
+      .filter((one) => one.text && isOpen(one))
+      .map(({ file }) => file.path)
+      // A lock file is regenerated, and never merged.
+      .filter((path) => !lockFileAt(path)),
   );
   if (paths.size === 0) return undefined;
   const method: Method = `resolver:${resolver.name}`;
