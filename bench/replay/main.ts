@@ -88,6 +88,8 @@ function reportProgress({ name, cases }: History): (result: Result) => void {
   return (result) => {
     for (const fault of faultsOf(result)) console.error(fault);
     if (LISTED.includes(result.agreement)) console.error(describeDifference(result));
+    if (result.wasPartial)
+      console.error(`${result.source}: partial at first, so a command asked for the rest`);
     if (++done % PROGRESS_EVERY === 0) console.error(`${name}: ${done} of ${cases.length}`);
   };
 }

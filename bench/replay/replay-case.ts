@@ -29,6 +29,8 @@ export interface Result extends Case {
   isIdenticalByChoice?: boolean;
   proof?: Proof | undefined;
   warnings?: Warned;
+  /** The label was answered with "partial", and a command then asked for the rest. */
+  wasPartial?: boolean;
 }
 
 export async function replayCase(rig: Rig, history: History, wanted: Case): Promise<Result> {
@@ -40,10 +42,17 @@ export async function replayCase(rig: Rig, history: History, wanted: Case): Prom
   const requests = rig.takeRequests();
   const opening = untilOpen(requests);
 
-  const outcome = statusRows(source).find(({ target }) => target === TARGET)?.outcome;
+  const read = (): Outcome | undefined =>
+    statusRows(source).find(({ target }) => target === TARGET)?.outcome;
+  // Where the branch has a part of the change already, only a command makes the bot pick.
+  const wasPartial = !asksPresence(wanted) && read()?.kind === "partial";
+  if (wasPartial) source.comment(`/backport ${TARGET}`);
+  await rig.settled();
+  const outcome = read();
   const result: Result = {
     ...wanted,
     ...(await compare(source, wanted, outcome)),
+    ...(wasPartial && { wasPartial }),
     cost: costOf(requests),
     costUntilOpen: opening.length > 0 ? costOf(opening) : undefined,
   };

@@ -15,7 +15,15 @@ const TEST_NAME =
 /** Tests, docs and changelogs accompany a fix. A branch that has only those does not have the fix. */
 export function isAncillary(path: string): boolean {
   const isDoc = [PROSE, WELL_KNOWN_DOC, DOCS_FOLDER, CHANGELOG].some((kind) => kind.test(path));
-  return (isDoc && !CODE.test(path)) || TESTS_FOLDER.test(path) || TEST_NAME.test(path);
+  return (isDoc && !CODE.test(path)) || isTest(path);
+}
+
+export function isTest(path: string): boolean {
+  return TESTS_FOLDER.test(path) || TEST_NAME.test(path);
+}
+
+export function isCiSetting(path: string): boolean {
+  return /^\.(?:github\/workflows\/|circleci\/|(?:travis|gitlab-ci|cirrus)\.yml$)/.test(path);
 }
 
 export function isChangelog(path: string): boolean {

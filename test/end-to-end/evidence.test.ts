@@ -497,3 +497,13 @@ test("a change that came by hand is known on a line that lacks an earlier change
   await after(pull.label("backport v1"));
   expect([rowOf(pull, "v1"), backports()]).toEqual([expect.stringContaining("Already on"), []]);
 });
+
+test("a change to the tests and to the workflow that runs them is not there with the workflow alone", async () => {
+  const workflow = (runner) => ({ ".github/workflows/ci.yml": `runs-on: ${runner}\n` });
+  const { repo, land, backports } = await bot.project({
+    files: { ...workflow("old"), "tests/Makefile": "all:\n" },
+  });
+  await repo.commit({ branch: "v1", files: workflow("new"), author: "bob" });
+  await land({ ...workflow("new"), "tests/Makefile": "all: mended\n" });
+  expect(backports()).toHaveLength(1);
+});

@@ -38,7 +38,12 @@ export async function faultInRow(model: Model, facts: Facts): Promise<string | f
       if (await hasRemnant(model, facts, outcome)) return "called reverted, but a part is there";
       return (
         (request.askedAt ?? -1) >
-          Math.max(request.changedAt, request.closedAt, request.acceptedAt) &&
+          Math.max(
+            request.changedAt,
+            request.closedAt,
+            request.acceptedAt,
+            doubtedAt(model, facts),
+          ) &&
         knowsOrder(model, facts) &&
         "asked for again, and left reverted"
       );
@@ -50,6 +55,11 @@ export async function faultInRow(model: Model, facts: Facts): Promise<string | f
     default:
       return "no explanation that can be true here";
   }
+}
+
+/** What a branch loses after an acceptance may be what solved the problem. */
+function doubtedAt({ lostAt }: Model, { request, target }: Facts): number {
+  return request.isAccepted ? (lostAt.get(target) ?? -1) : -1;
 }
 
 function faultInAcceptance(

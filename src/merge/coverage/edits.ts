@@ -1,5 +1,5 @@
 import { diffArrays } from "diff";
-import { isAncillary, isChangelog } from "../ancillary.js";
+import { isAncillary, isChangelog, isCiSetting, isTest } from "../ancillary.js";
 import { netSteps, type Step } from "../commit.js";
 import type { Lines } from "../hunks.js";
 import { type Entry, MODE, type Sha } from "../objects.js";
@@ -44,7 +44,11 @@ export async function editsOf(store: Store, steps: readonly Step[]): Promise<Edi
     }),
   );
   const edits = files.flatMap(editsIn);
-  const isCodeFile = ({ file }: Edit): boolean => !isAncillary(file.path);
+  const isAboutTesting = files.every(({ path }) => isAncillary(path) || isCiSetting(path));
+  // Tests accompany code. Beside nothing but the settings that run them, they are the change.
+  const isCodeFile = ({ file: { path } }: Edit): boolean =>
+    !isAncillary(path) ||
+    (isAboutTesting && isTest(path) && files.some((one) => isCiSetting(one.path)));
   // A release sweeps up a changelog's entries, so they count last of all.
   const isLasting = ({ file }: Edit): boolean => !isChangelog(file.path);
   const tiers = [isCodeFile, isLasting].flatMap((kind) => [
