@@ -50,7 +50,8 @@ async function demo(options: DemoOptions): Promise<void> {
     hasColour: Boolean(stdout.isTTY) && stdout.hasColors(),
   };
   const show = (scene: Scene): void => {
-    if (!options.json) console.log(`${renderScene(terminal, scene)}\n`);
+    // The example's one conflict is in view anyway.
+    if (!options.json) console.log(`${renderScene(terminal, scene, request !== undefined)}\n`);
   };
   // A reader such as `head` may have seen enough.
   stdout.on("error", ({ code }) => process.exit(code === "EPIPE" ? 0 : 1));

@@ -46,6 +46,6 @@ function linesOf({ target: own, change, proposal }: HunkReport, target: string):
     const start = Math.max(Math.min(edited, lines.length - kept), 0);
     const more =
       kept < lines.length ? ` (${counted(lines.length - kept, "more line")} below the fold)` : "";
-    return [`@@ ${title}${more} @@`, ...lines.slice(start, start + kept)];
+    return [`# ${title}${more}:`, ...lines.slice(start, start + kept)];
   });
 }

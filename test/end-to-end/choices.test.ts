@@ -107,7 +107,7 @@ test("what targets share is said once, and one comment opens them all", async ()
   const { pull, backports } = await conflicted({ branches: ["v1", "v2", "v3"] });
   const times = (text) => statusOf(pull).split(text).length - 1;
   const shared = [
-    "@@ this pull request",
+    "# this pull request",
     "git cherry-pick",
     "`/backport v1 v2 v3 --theirs app.txt`",
   ];

@@ -36,7 +36,7 @@ describe("users' text stays text", () => {
     const html = renderHtml(botComments(pull)[0]);
     expect(
       [/<tr>/g, /<td>/g, /<details>/g, /<\/details>/g].map((tag) => html.match(tag).length),
-    ).toEqual([5, 9, 1, 1]);
+    ).toEqual([3, 4, 1, 1]);
     expect(html).not.toMatch(/<(img|b|h1)\b/);
     expect(textOutsideCode(html).match(/.{0,3}@maintainer/g)).toEqual(["cc @maintainer"]);
     expect(outcomeOf(pull, target).kind).toBe("conflict");

@@ -7,7 +7,9 @@ const MAX_DIFF_LINES = 40;
 /** Header lines that repeat what `diff --git` says. */
 const DIFF_NOISE = /^index \w+\.\.\w+.*\n(?:--- .*\n\+\+\+ .*\n)?/gm;
 
-export function renderScene(terminal: Terminal, scene: Scene): string {
+const FOLDED = /(?<=<\/summary>\n)[\s\S]*?(?=<\/details>)/g;
+
+export function renderScene(terminal: Terminal, scene: Scene, unfolds = true): string {
   const prose = (text: string): string[] => wrap(visible(text), terminal.width);
   const boxed = (heading: string, lines: string[]): string =>
     [
@@ -19,7 +21,8 @@ export function renderScene(terminal: Terminal, scene: Scene): string {
     case "narration":
       return scene.text.split("\n").flatMap(prose).join("\n");
     case "comment": {
-      const lines = renderMarkdown({ ...terminal, width: terminal.width - 2 }, scene.markdown);
+      const markdown = unfolds ? scene.markdown : scene.markdown.replace(FOLDED, "");
+      const lines = renderMarkdown({ ...terminal, width: terminal.width - 2 }, markdown);
       return boxed(`The bot's comment on #${scene.pull} now reads:`, lines);
     }
     case "backport": {

@@ -53,7 +53,7 @@ it("gets only the text files that the methods and a sibling leave", async () => 
     binary: "\0c",
     borrowed: CHANGE,
     open: { text: CHANGE, mode: "100755" },
-    touching: BASE.replace("b\n", ""),
+    touching: BASE.replace("b\n", "b2\n"),
   };
   const sibling = [
     { borrowed: TARGET, open: file("far") },
