@@ -10,6 +10,7 @@ import { filesOf } from "../../merge/trees.js";
 import { backportIn } from "../../state/outcome.js";
 import type { Row } from "../../state/status.js";
 import { once } from "../common/best-effort.js";
+import { isOwn } from "../common/bot.js";
 import { backportBranch } from "../pick/naming.js";
 import type { Acceptance } from "./arrivals.js";
 import { type Backport, claimantsAmong, type EvidenceContext, findBackports } from "./backports.js";
@@ -83,7 +84,10 @@ export async function inspect(
   const since = earliestArrival(own, source ? merges : await change.commits);
   const recorded = rows.flatMap(({ outcome }) => backportIn(outcome) ?? []);
   const mentioning = claimantsAmong(context, { source, pulls: mentions, recorded });
-  const reached = mentioning.filter(({ state }) => state === "merged").map(({ base }) => base);
+  // These can get a row of their own, which must speak of the branch as it is.
+  const reached = mentioning
+    .filter((one) => one.state === "merged" || isOwn(context.bot, one))
+    .map(({ base }) => base);
   const wanted = new Map([...targets, ...reached].map((branch) => [branch, since]));
   if (landing) wanted.set(landing.base, baseLogStart(landing));
   const branches = new Set(given.branch ? [given.branch] : []);
