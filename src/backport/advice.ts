@@ -3,6 +3,7 @@ import { ObjectReader } from "../github/object-reader.js";
 import { withStore } from "../merge/store.js";
 import type { Advice } from "../state/advice.js";
 import { progressOf, type Row, type Status } from "../state/status.js";
+import { statusComments } from "./common/own-comments.js";
 import type { Pass } from "./common/pass.js";
 import { wakeBy } from "./events/wake.js";
 import { listedPaths, namesOf, watch } from "./events/watches.js";
@@ -11,6 +12,7 @@ import { readAdvice } from "./facts/advice.js";
 import { orUnknown } from "./facts/review.js";
 import { contextOf } from "./facts/source.js";
 import type { Wanted } from "./requests/read.js";
+import { isOnItsWay } from "./rules/advice.js";
 
 /** The advice for the comment of a merged pull request. Where a read fails, the earlier advice stands. */
 export async function reconcileAdvice(
@@ -23,14 +25,14 @@ export async function reconcileAdvice(
   const isMerge = events.some(({ kind }) => kind === "merge");
   // A label on a pull request of years ago must not bring a comment about something else.
   const isDue =
-    isMerge || rows.length + earlier.length > 0 || events.some(({ kind }) => kind === "wake");
+    isMerge ||
+    rows.length + statusComments(pass.bot, pull.comments).length > 0 ||
+    events.some(({ kind }) => kind === "wake");
   if (!isDue) return [];
   const decided = [...requests, ...rows].map(({ target }) => target);
   const question = {
     decided,
-    wanted: rows
-      .filter((row) => progressOf(row) && row.outcome.kind !== "refused")
-      .map(({ target }) => target),
+    wanted: rows.filter(({ outcome }) => isOnItsWay(outcome)).map(({ target }) => target),
     labels: pull.labels,
     branches: async () => (branches.isComplete ? branches.names : listBranches(repo)),
   };

@@ -1,6 +1,6 @@
 import { clip, counted, listed, visible } from "../report/markdown.js";
 import { placesOf } from "../report/partial.js";
-import { describeAdvice } from "../report/unrequested.js";
+import { BY_HAND, describeAdvice } from "../report/unrequested.js";
 import { type Entry, STATES } from "../standalone/entry.js";
 import { type Overview, readOverview } from "../standalone/overview.js";
 import type { StatusFlags } from "./flags.js";
@@ -44,7 +44,9 @@ export function runStatus(
         ? [...table(backports), "", ...backports.flatMap(notesOn), totals(backports)]
         : ["No backport is requested."]),
       ...advice.map(({ pull, command, ...one }) =>
-        visible(`Advice on #${pull}: ${describeAdvice(one, String)} Comment there: ${command}`),
+        visible(
+          `Advice on #${pull}: ${describeAdvice(one, String)} ${command ? `Comment there: ${command}` : BY_HAND}`,
+        ),
       ),
       isAll
         ? `${read}: all that there are.`

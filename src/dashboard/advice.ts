@@ -1,4 +1,5 @@
 import { digestOf } from "../backport/common/digest.js";
+import { maintainedBranches } from "../config/maintained.js";
 import { readBranches } from "../github/branches.js";
 import type { RecentPull } from "../github/recent-pulls.js";
 import {
@@ -14,13 +15,15 @@ import type { DashboardAdvice } from "../state/dashboard.js";
 import type { Records } from "../state/records.js";
 import { CHECKS_A_REFRESH } from "./checks.js";
 
+const MAX_BRANCHES = 50;
+
 /** As `status` finds it. A result holds until the pull request or an advised branch changes. */
 export async function checkAdvice(
   survey: Survey,
   since: number,
   records: Records<DashboardAdvice>,
 ): Promise<{ advice: AdviceEntry[]; isFinished: boolean }> {
-  const { repo, config, unknowns } = survey.listing;
+  const { repo, config, branches, unknowns } = survey.listing;
   const pulls = mayNeedAdvice(survey, since);
   const known = await records.read();
   const latest = new Map(
@@ -29,11 +32,30 @@ export async function checkAdvice(
       known.get(String(pull.number))?.advice ?? reportedAdvice(survey, pull),
     ]),
   );
-  const targets = [...new Set([...latest.values()].flat().map(({ target }) => target))];
+  // Any release branch may gain a change that another mends. With many pull requests, that is looked for daily.
+  const isFew = pulls.length <= CHECKS_A_REFRESH;
+  const releases = [
+    ...new Set([
+      ...maintainedBranches(config, branches),
+      ...survey.requested.map(({ target }) => target),
+    ]),
+  ]
+    .filter(
+      (branch) =>
+        isFew && pulls.length > 0 && branch !== repo.defaultBranch && branches.includes(branch),
+    )
+    .slice(0, MAX_BRANCHES);
+  const day = isFew || new Date().toISOString().slice(0, 10);
+  const targets = [
+    ...new Set([...releases, ...[...latest.values()].flat().map(({ target }) => target)]),
+  ];
   const { tips } = await readBranches(repo, { tips: targets });
   const keyOf = (pull: RecentPull, advice: Advice[] = []): string => {
     const decided = survey.requested.filter((one) => one.pull === pull).map(({ target }) => target);
-    const moves = advice.map(({ target }) => tips.get(target)?.id);
+    const moves = [
+      day,
+      ...[...releases, ...advice.map(({ target }) => target)].map((name) => tips.get(name)?.id),
+    ];
     return digestOf(
       JSON.stringify([config, pull.updatedAt, reportedAdvice(survey, pull), decided, moves]),
     );

@@ -11,7 +11,7 @@ import {
   table,
 } from "../report/markdown.js";
 import { renderCell } from "../report/row.js";
-import { commandFor, describeAdvice } from "../report/unrequested.js";
+import { BY_HAND, commandFor, describeAdvice } from "../report/unrequested.js";
 import type { Requested } from "../standalone/requested.js";
 import { DASHBOARD_MARKER, type DashboardFacts } from "../state/dashboard.js";
 import { writeMarker } from "../state/marker.js";
@@ -181,7 +181,7 @@ function renderSection({ unknowns, now }: Dashboard, section: Section, rows: num
       cellsOf(
         one,
         now,
-        `💡 ${describeAdvice(one)}<br>Comment ${code(commandFor([one]))} if it is needed.`,
+        `💡 ${describeAdvice(one)}<br>${one.isForbidden ? BY_HAND : `Comment ${code(commandFor([one]))} if it is needed.`}`,
       ),
     ),
   );

@@ -9,6 +9,9 @@ import { code, listed, paragraphs } from "./markdown.js";
 
 type Quote = (text: string) => string;
 
+export const BY_HAND =
+  "The configuration allows no such backport, so pick it by hand if it is needed.";
+
 /** One sentence. `quote` marks the branches' names. */
 export function describeAdvice(
   { kind, target, of, branch = "", with: between }: Advice,

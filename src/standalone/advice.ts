@@ -4,6 +4,7 @@ import { orNothing } from "../backport/common/best-effort.js";
 import { readStatus } from "../backport/common/own-comments.js";
 import { revertedIn } from "../backport/evidence/reverts.js";
 import { isReleaseBranch, readAdvice } from "../backport/facts/advice.js";
+import { isOnItsWay } from "../backport/rules/advice.js";
 import { maintainedBranches, newerThan } from "../config/maintained.js";
 import { ObjectReader } from "../github/object-reader.js";
 import type { RecentPull } from "../github/recent-pulls.js";
@@ -13,7 +14,6 @@ import { withStore } from "../merge/store.js";
 import type { Advice } from "../state/advice.js";
 import { BACKPORT_MARKER } from "../state/backport.js";
 import { hasMarker } from "../state/marker.js";
-import { progressOf } from "../state/status.js";
 import type { Survey } from "./survey.js";
 import { evidenceContext } from "./workspace.js";
 
@@ -96,8 +96,6 @@ function targetsOf(
   pull: RecentPull,
 ): { wanted: string[]; decided: string[] } {
   const own = requested.filter((one) => one.pull === pull);
-  const wanted = own.filter(
-    ({ outcome }) => !outcome || (progressOf({ outcome }) && outcome.kind !== "refused"),
-  );
+  const wanted = own.filter(({ outcome }) => !outcome || isOnItsWay(outcome));
   return { wanted: wanted.map(({ target }) => target), decided: own.map(({ target }) => target) };
 }

@@ -25,8 +25,8 @@ export interface Suggestion extends Advice {
   pull: number;
   title: string;
   url: string;
-  /** To be given on that pull request. */
-  command: string;
+  /** To be given on that pull request. Null where the configuration would refuse it. */
+  command: string | null;
 }
 
 export interface Overview {
@@ -98,7 +98,7 @@ export async function readOverview(
       pull,
       title,
       url,
-      command: commandFor([one]),
+      command: one.isForbidden ? null : commandFor([one]),
     })),
     warnings: [...unknowns, ...hints],
     isComplete,

@@ -16,6 +16,8 @@ export const advice = z.object({
   target: z.string(),
   of: changeName.optional(),
   branch: z.string().optional(),
+  /** The configuration would refuse the command. */
+  isForbidden: z.literal(true).optional(),
   /** The follow-ups in between, which the target lacks too. */
   with: z.array(z.number()).optional(),
 });

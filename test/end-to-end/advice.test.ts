@@ -96,6 +96,17 @@ describe("a follow-up of a change that a branch has", () => {
     ]);
   });
 
+  test("ends when it is reverted itself", async () => {
+    const { shipped, mend, status } = await project();
+    await shipped();
+    const followUp = await mend("Follow-up to #1");
+    await mend("Reverts #3", FIX);
+    expect([statusOf(followUp).includes("mends"), (await status("--json")).advice]).toEqual([
+      false,
+      [],
+    ]);
+  });
+
   test("ends when a push brings it", async () => {
     const { repo, shipped, mend } = await project();
     await shipped();
@@ -107,11 +118,13 @@ describe("a follow-up of a change that a branch has", () => {
   test("comes with the follow-ups in between", async () => {
     const { shipped, mend, backports } = await project();
     await shipped();
-    await mend("Follow-up to #1");
+    const between = await mend("Follow-up to #1");
     const last = await mend("Follow-up to #3", app({ 10: "fixed", 11: "mended well" }));
     expect(statusOf(last)).toContain("`/backport v1 --with #3`");
     await after(last.comment("/backport v1 --with #3"));
     expect(outcomeOf(last, "v1")).toMatchObject({ pull: backports()[1].number, state: "open" });
+    await after(backports()[1].merge());
+    expect(statusOf(between)).not.toContain("mends");
   });
 
   test("is known for a pushed commit that a maintained branch has", async () => {

@@ -157,7 +157,8 @@ async function hasRemnant(
   { commit, pull, by }: Of<"reverted">,
 ): Promise<boolean> {
   const [first = commit] = (pull && model.repo.pull(pull)?.landed) || [];
-  const before = by && by !== commit ? await model.states(await model.parentOf(first), change) : [];
+  const parent = by && by !== commit && (await model.parentOf(first));
+  const before = parent ? await model.states(parent, change) : [];
   return change.edits.some(
     (edit, at) => states[at] !== "absent" && states[at] !== before[at] && !onlyDeletes(edit),
   );

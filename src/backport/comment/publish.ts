@@ -46,9 +46,11 @@ export async function publishReport(
     openBackportIn(outcome) !== undefined || isForbidden(outcome);
   if (
     failures.length === 0 &&
-    wanted.requests.length + rows.length + before.status.rows.length > 0
+    [wanted.requests, rows, before.status.rows, advice, before.status.advice ?? []].flat().length >
+      0
   ) {
-    const isOpen = rows.some(({ outcome }) => openBackportIn(outcome));
+    // A revert on its own base ends the advice too.
+    const isOpen = advice.length > 0 || rows.some(({ outcome }) => openBackportIn(outcome));
     await watchOrigins(pass, isOpen ? [{ branch: pull.base }, ...origins] : []);
     await watchConfig(pass, rows.some(needsWatch));
   }

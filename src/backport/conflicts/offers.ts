@@ -3,6 +3,8 @@ import type { HistoryCommit } from "../../github/commits.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import type { PickOptions } from "../../merge/cherry-pick.js";
 import type { Sha } from "../../merge/objects.js";
+import { lockFileAt } from "../../merge/proposals/dependencies/lock-files.js";
+import { manifestAt } from "../../merge/proposals/dependencies/manifests.js";
 import type { Offer } from "../../state/outcome.js";
 import { orNothing } from "../common/best-effort.js";
 import type { EvidenceContext } from "../evidence/backports.js";
@@ -19,11 +21,16 @@ const NAMES_STORED = 3;
 export async function findOffers(
   { repo, store: whole, config }: EvidenceContext,
   { landed, tip, options }: { landed: Landed[]; tip: HistoryCommit; options: PickOptions },
+  paths: string[],
 ): Promise<Offer[]> {
   const commits = commitsOf(landed);
   const store = whole.readingFrom(new ObjectReader(repo).limitedTo(MAX_REQUESTS));
   const offers = new Map<Sha, Offer>();
-  for (const side of commits.length > MAX_COMMITS ? [] : OFFERED) {
+  // Both sides of a list of versions, or of JSON, are no valid file.
+  const isData = (path: string): boolean =>
+    path.endsWith(".json") || !!(manifestAt(path) ?? lockFileAt(path));
+  const sides = OFFERED.filter((side) => side !== "both" || !paths.some(isData));
+  for (const side of commits.length > MAX_COMMITS ? [] : sides) {
     const choices = [...(options.choices ?? []), { side, paths: [] }];
     const plan = await orNothing(preparePick(store, landed, tip.tree, { ...options, choices }));
     if (plan?.kind !== "clean" || offers.has(plan.tree)) continue;

@@ -74,7 +74,7 @@ export function leftATrace(edit: Edit, status: EditStatus, evidence: Evidence): 
   if (status !== "there" && status !== "reworked") return now?.state === "incomplete";
   const { revert, arrival } = originOf(edit, evidence) ?? {};
   // After a revert, only the change's own lines are a remnant, and not those that were there before.
-  const hasOwnLines = now?.state === "present" && now.content !== "";
+  const hasOwnLines = isThere(now) && now?.content !== "";
   return !revert || (hasOwnLines && arrival?.fates.get(edit) !== "had");
 }
 

@@ -14,10 +14,10 @@ import { BACKPORT_LIMITS } from "../common/limits.js";
 import { readStatus } from "../common/own-comments.js";
 import { claimantsAmong, type EvidenceContext } from "../evidence/backports.js";
 import { soughtIn } from "../evidence/change.js";
-import { claimsOf } from "../evidence/claims.js";
+import { claimsOf, factsOf } from "../evidence/claims.js";
 import { type Earlier, findEarlier } from "../evidence/earlier.js";
 import { inspect } from "../evidence/inspect.js";
-import { undoes } from "../evidence/reverts.js";
+import { isRevert, undoes } from "../evidence/reverts.js";
 import { findLastingBranch, mayBeTopic } from "../evidence/topic.js";
 import { findLanded } from "../pick/landed.js";
 import { type AdviceFacts, advise } from "../rules/advice.js";
@@ -73,18 +73,29 @@ export async function readAdvice(
   const isFix =
     question.withForwardPorts &&
     !isCopy &&
+    !named.some(({ isReverted }) => isReverted) &&
+    !isRevert(repo, { message: source.title }) &&
     isReleaseBranch(base, repo, config) &&
     !isHousekeeping(source) &&
     mayBeTopic(context, source.branch);
   const defaultBranch = isFix ? repo.defaultBranch : undefined;
-  const possible = advise({ ...question, config, base, maintained, earlier, defaultBranch }).slice(
-    0,
-    BACKPORT_LIMITS.targets,
-  );
+  // Another pull request's backport may have taken this one along, and rewritten its lines since.
+  const carried = source.mentions
+    .filter(
+      (one) =>
+        one.state !== "closed" && factsOf(context.bot, one)?.included.includes(source.number),
+    )
+    .map((one) => one.base);
+  const decided = [...question.decided, ...carried];
+  const isOnRelease = question.wanted.length > 0 && isReleaseBranch(base, repo, config);
+  const wanted = [...question.wanted, ...(isOnRelease ? [base] : [])];
+  const facts = { config, base, maintained, wanted, decided, earlier, defaultBranch };
+  const possible = advise(facts).slice(0, BACKPORT_LIMITS.targets);
   if (possible.length === 0) return { advice: [], mended };
 
   const targets = possible.map(({ target }) => target);
   const inspection = await inspect(context, { pull: source, commits: commits() }, { targets });
+  if (await inspection.findRevert()) return { advice: [], mended };
   const lacking = await allEnded(
     possible.map(async (one) => {
       const state = stateOf(await inspection.standingOn(one.target));

@@ -102,7 +102,13 @@ async function examine(
       cause: await causeFor(target, picked, draft),
       commit: { id: commit.id, subject: clip(subjectOf(commit), MAX_SUBJECT) },
       fileCount: files.length,
-      offers: renamesCutShort ? undefined : await findOffers(context, picked),
+      offers: renamesCutShort
+        ? undefined
+        : await findOffers(
+            context,
+            picked,
+            files.map(({ path }) => path),
+          ),
     },
     where,
   );

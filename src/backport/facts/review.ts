@@ -6,7 +6,7 @@ import { readSources } from "../../github/sources.js";
 import type { Commit } from "../../merge/commit.js";
 import { merge } from "../../merge/merge.js";
 import { type FileReview, reviewBackport } from "../../merge/review.js";
-import { progressOf, type Row } from "../../state/status.js";
+import type { Row } from "../../state/status.js";
 import { isAboutMerging } from "../common/auto-merge.js";
 import { orNothing } from "../common/best-effort.js";
 import type { Pass } from "../common/pass.js";
@@ -18,6 +18,7 @@ import { findLanded } from "../pick/landed.js";
 import { findCautions } from "../pick/prepare.js";
 import type { Request } from "../requests/requests.js";
 import { NO_OPTIONS } from "../requests/triggers.js";
+import { isOnItsWay } from "../rules/advice.js";
 import type { Demand, MergeResult, ReviewFacts } from "../rules/review.js";
 import { stateOf } from "../rules/state.js";
 
@@ -62,10 +63,9 @@ export function demandOf(
   const stands = request !== undefined && !request.obstacle;
   const outcome = row?.outcome;
   // A stranger's pick must not bring back what a maintainer has closed or reverted.
-  const isOnItsWay =
-    outcome && progressOf({ outcome }) && !["refused", "reverted"].includes(outcome.kind);
+  const isAnswered = outcome !== undefined && isOnItsWay(outcome);
   const has = !request?.options.force && stateOf(standing, row?.overruled)?.kind === "has";
-  const isWanted = trust === "vouched" || (stands && (trust === "own" || isOnItsWay === true));
+  const isWanted = trust === "vouched" || (stands && (trust === "own" || isAnswered));
   const wasRefused =
     trust === "own" ||
     request?.obstacle ||

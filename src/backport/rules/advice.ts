@@ -2,6 +2,8 @@ import { isAllowed } from "../../config/labels.js";
 import { newerThan } from "../../config/maintained.js";
 import type { Config } from "../../config/schema.js";
 import type { Advice, ChangeName } from "../../state/advice.js";
+import type { Outcome } from "../../state/outcome.js";
+import { progressOf } from "../../state/status.js";
 
 /** What is known of one merged pull request, before any branch is asked whether it has it. */
 export interface AdviceFacts {
@@ -37,11 +39,30 @@ export function advise(facts: AdviceFacts): Advice[] {
       isAllowed(target, config.allowed_target_branches) &&
       isAllowed(base, config.allowed_source_branches),
   );
-  if (defaultBranch) all.push({ kind: "forward-port", target: defaultBranch, branch: base });
+  if (defaultBranch) {
+    const isForbidden =
+      !isAllowed(defaultBranch, config.allowed_target_branches) ||
+      !isAllowed(base, config.allowed_source_branches);
+    all.push({
+      kind: "forward-port",
+      target: defaultBranch,
+      branch: base,
+      isForbidden: isForbidden || undefined,
+    });
+  }
   return all.filter(
     (one) =>
       one.target !== base &&
       !decided.includes(one.target) &&
       one === all.find(({ target }) => target === one.target),
+  );
+}
+
+/** Whether the change is on its way to the row's branch, or there. */
+export function isOnItsWay(outcome: Outcome): boolean {
+  return (
+    progressOf({ outcome }) !== undefined &&
+    outcome.kind !== "refused" &&
+    outcome.kind !== "reverted"
   );
 }

@@ -294,3 +294,27 @@ it("orders versions as their ecosystems do", () => {
   expect(ordered.toReversed().sort(compareVersions)).toEqual(ordered);
   expect(compareVersions("v2.0.0+incompatible", "2")).toBe(0);
 });
+
+const PIN = `${"ab12".repeat(10)} # v3.1.0`;
+it.each([
+  ["requirements.txt", "a raise against an upper bound", "a>=1.2", "a<1.5", "a>=1.8"],
+  ["requirements.txt", "the removal of another platform's entry", "a|n; win32", "a|n; linux", "a"],
+  [
+    "go.mod",
+    "the removal of what the target needs itself",
+    "a v1.0.0 // indirect|b v1.0.0",
+    "a v1.1.0|b v1.0.0",
+    "b v1.0.0",
+  ],
+  [
+    "web/package.json",
+    "a move that would lower a version",
+    "a 1.0.0||b 1.0.0|c 1.0.0",
+    "a 1.0.0||b 1.5.0|c 1.0.0",
+    "a 1.0.0|b 1.0.0||c 1.0.0",
+  ],
+  ["Cargo.toml", "another series below 1.0", 'a = "0.12.1"', 'a = "0.9.3"', 'a = "0.12.2"'],
+  [WORKFLOW, "a raise that would drop a pin", "a/b@v3", `a/b@${PIN}`, "a/b@v4"],
+])("in %s, %s is left to a person", async (path, _, ...rows) => {
+  expect((await merge(path, ...rows)).methods.flat()).toEqual([]);
+});

@@ -23,6 +23,10 @@ export interface Manifest {
   hasSteps?: true;
   /** Every entry of a list but the last ends in a comma. */
   hasCommas?: true;
+  /** Below 1.0, each minor version is a series of its own. */
+  hasZeroSeries?: true;
+  /** Names ignore case, and do not tell `-`, `_` and `.` apart. */
+  hasLooseNames?: true;
 }
 
 const MANIFESTS: Manifest[] = [
@@ -38,13 +42,16 @@ const MANIFESTS: Manifest[] = [
     lists: /^(?:\w*[dD]ependencies|resolutions)$/,
     line: /^(?<before>[ \t]*"(?<name>[^"]+)": *"(?:[\^~]|>=)?)(?<version>\d[\w.+-]*(?![\w.+-])|)(?<after>[^"]*"),?$/,
     hasCommas: true,
+    hasZeroSeries: true,
   },
   {
     path: /(?:^|\/)(?:requirements[^/]*|requirements\/[^/]*)\.txt$/,
+    hasLooseNames: true,
     line: /^(?<before>(?<name>\w[\w.-]*)(?:\[[^\]]*\])? *(?:[=~<>]=|[<>])? *)(?<version>\d[\w.]*|)(?<after>.*)$/,
   },
   {
     path: /(?:^|\/)Cargo\.toml$/,
+    hasZeroSeries: true,
     heading: /^\[(.*)\]/,
     lists: /dependencies(?:\.[\w-]+)?$/,
     line: /^(?<before>(?<name>[\w.-]+) *= *(?:\{.*?\bversion *= *"[\^~=]?|"[\^~=]?|(?=\{|true)))(?<version>\d[\w.+-]*|)(?<after>.*)$/,
@@ -75,7 +82,8 @@ export function readDependencies(manifest: Manifest, lines: Lines): (Dependency 
     const groups = manifest.line.exec(text)?.groups;
     if (!groups) return undefined;
     const { name = "", before = "", version = "", after = "" } = groups;
-    return { key: `${list} ${name}`, before, version, after, end: line.slice(text.length) };
+    const spelling = manifest.hasLooseNames ? name.toLowerCase().replace(/[-_.]+/g, "-") : name;
+    return { key: `${list} ${spelling}`, before, version, after, end: line.slice(text.length) };
   });
 }
 

@@ -4,7 +4,7 @@ import type { Dependency, Manifest } from "./manifests.js";
 
 /** The target's entry with the change's edit to it. Undefined where a person must decide. */
 export function mergeDependency(
-  { hasSteps }: Manifest,
+  { hasSteps, hasZeroSeries }: Manifest,
   base: Dependency,
   target: Dependency,
   change: Dependency,
@@ -19,6 +19,14 @@ export function mergeDependency(
 
   const version = mergeVersion(base.version, target.version, change.version);
   if (version === undefined) return undefined;
+  if (
+    version !== target.version &&
+    kindOf(target) !== kindOf(base) &&
+    kindOf(target) !== kindOf(change)
+  )
+    return undefined;
+  const majorOf = (side: Dependency): string | undefined =>
+    (hasZeroSeries ? /0\.\d+|\d+/ : /\d+/).exec(side.version)?.[0];
   // A branch that stayed on another major version needs that series' own release.
   const isOtherMajor = [base, change].every((side) => majorOf(side) !== majorOf(target));
   if (isOtherMajor && version !== target.version && !hasSteps) return undefined;
@@ -55,6 +63,8 @@ function numberIn(version: string): string | undefined {
   return /^v?\d/.test(last) && !/^[0-9a-f]{7,}$/.test(last) ? last : undefined;
 }
 
-function majorOf({ version }: Dependency): string | undefined {
-  return /\d+/.exec(version)?.[0];
+/** An upper bound, a commit and a plain version cannot stand in for each other. */
+function kindOf({ before, version }: Dependency): "cap" | "commit" | "version" {
+  if (/<=? *$/.test(before)) return "cap";
+  return /^[0-9a-f]{40}\b/.test(version) ? "commit" : "version";
 }

@@ -3,7 +3,7 @@ import { isEqual } from "../edits.js";
 import type { ProposedText } from "../proposal.js";
 import { groupBy } from "./group-by.js";
 import { type Dependency, type Manifest, readDependencies, textOf } from "./manifests.js";
-import { higherOf, mergeDependency } from "./merge-dependency.js";
+import { higherOf, isLower, mergeDependency } from "./merge-dependency.js";
 import { type Row, readRows, toProposals } from "./rows.js";
 
 /** Whether the change edits nothing but entries in the hunks. */
@@ -60,7 +60,10 @@ function edit(manifest: Manifest, base: Row[], target: Row[], change: Row[]): bo
   if (isEqual(identities(base), identities(change))) return true;
   if (change.length === 0) {
     for (const row of target) row.isRemoved = true;
-    return target.length <= base.length;
+    // With another marker or remark, the target has the entry for a reason of its own.
+    const isAlike = (row: Row): boolean =>
+      base.some((old) => old.dependency?.after === row.dependency?.after);
+    return target.length <= base.length && target.every(isAlike);
   }
   if (base.length !== change.length || base.length !== target.length) return false;
   return target.every((row, index) => {
@@ -79,6 +82,18 @@ function add(rows: Row[], added: Row, known: Map<string, Row[]>): boolean {
     present.dependency = other ? undefined : higherOf(present.dependency, dependency);
     return present.dependency !== undefined;
   }
+  // An entry that moves to another list must not lose the target's later version.
+  const nameOf = ({ key }: Dependency): string => key.slice(key.indexOf(" "));
+  const isLowered = [...known.values()]
+    .flat()
+    .some(
+      ({ dependency: old, isRemoved }) =>
+        isRemoved &&
+        old &&
+        nameOf(old) === nameOf(dependency) &&
+        isLower(dependency.version, old.version),
+    );
+  if (isLowered) return false;
   const next = rows.findIndex((row) => (row.dependency?.key ?? "") > dependency.key);
   rows.splice(next < 0 ? rows.length : next, 0, added);
   return true;
