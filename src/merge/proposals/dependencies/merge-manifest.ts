@@ -51,7 +51,23 @@ export function mergeManifest(manifest: Manifest, text: TextConflict): ProposedT
   }
   // Last, since an entry that moves is removed in one hunk and added in another.
   const isAdded = additions.every(([rows, added]) => add(rows, added, everywhere));
-  return isAdded ? toProposals(manifest, text, merged) : undefined;
+  const kept = readDependencies(manifest, text.change);
+  const isLowered = all.some(
+    ({ dependency: old, isRemoved }) =>
+      isRemoved && old && kept.some((now) => isLowerEntry(now, old)),
+  );
+  return isAdded && !isLowered ? toProposals(manifest, text, merged) : undefined;
+}
+
+/** An entry that moves to another list must not lose the target's later version. */
+function isLowerEntry(one: Dependency | undefined, other: Dependency): boolean {
+  const nameOf = ({ key }: Dependency): string => key.slice(key.indexOf(" "));
+  return (
+    one !== undefined &&
+    one.key !== other.key &&
+    nameOf(one) === nameOf(other) &&
+    isLower(one.version, other.version)
+  );
 }
 
 /** Applies the change to the entries of one name. There are several only in steps, or by platform. */
@@ -82,18 +98,6 @@ function add(rows: Row[], added: Row, known: Map<string, Row[]>): boolean {
     present.dependency = other ? undefined : higherOf(present.dependency, dependency);
     return present.dependency !== undefined;
   }
-  // An entry that moves to another list must not lose the target's later version.
-  const nameOf = ({ key }: Dependency): string => key.slice(key.indexOf(" "));
-  const isLowered = [...known.values()]
-    .flat()
-    .some(
-      ({ dependency: old, isRemoved }) =>
-        isRemoved &&
-        old &&
-        nameOf(old) === nameOf(dependency) &&
-        isLower(dependency.version, old.version),
-    );
-  if (isLowered) return false;
   const next = rows.findIndex((row) => (row.dependency?.key ?? "") > dependency.key);
   rows.splice(next < 0 ? rows.length : next, 0, added);
   return true;
