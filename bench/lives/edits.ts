@@ -42,7 +42,8 @@ export function stateIn(text: string, edit: Edit): EditState {
   const { file, line, word, isInsertion, isRevert } = edit;
   const isAround = (conflict: string): boolean =>
     conflict.includes(word) || (!isInsertion && conflict.includes(startingLine(file, line)));
-  if (text.match(CONFLICT)?.some(isAround)) return "marked";
+  const isAtItsPlace = /^<{7}/m.test(text.slice(...placeOf(text, edit)));
+  if (isAtItsPlace || text.match(CONFLICT)?.some(isAround)) return "marked";
   return text.includes(word) === isRevert ? "absent" : "there";
 }
 
