@@ -27,7 +27,7 @@ export async function reconcileAdvice(
   const isDue =
     isMerge ||
     rows.length + statusComments(pass.bot, pull.comments).length > 0 ||
-    events.some(({ kind }) => kind === "wake");
+    events.some(({ kind }) => kind === "wake" || kind === "push");
   if (!isDue) return [];
   const decided = [...requests, ...rows].map(({ target }) => target);
   const question = {
@@ -54,9 +54,12 @@ export async function reconcileAdvice(
       if (isRequested || hasBackport) await pass.enqueue(one.number, wakeBy(pull));
     }
   }
-  for (const { target } of [...earlier, ...advice].filter((one) => !decided.includes(one.target))) {
-    const interest = { files: namesOf(listedPaths(pull) ?? []), isDone: true };
-    await watch(pass, target, advice.some((one) => one.target === target) ? interest : undefined);
+  const watched = [...advice.map(({ target }) => target), ...(found?.asked ?? [])];
+  const paths = [pull, ...(found?.mended ?? [])].map(listedPaths);
+  const files = paths.every((list) => list !== undefined) ? namesOf(paths.flat()) : [];
+  for (const target of new Set([...earlier.map((one) => one.target), ...watched])) {
+    if (!decided.includes(target))
+      await watch(pass, target, watched.includes(target) ? { files, isDone: true } : undefined);
   }
   return advice;
 }

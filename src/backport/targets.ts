@@ -120,7 +120,7 @@ async function readRevert(
     return { origins: [], revertedBy: await orUnknown(pass, inspection.findRevert()) };
   const origins = await orUnknown(pass, inspection.origins());
   const { revertedBy, pull } = origins?.find((origin) => origin.revertedBy) ?? {};
-  if (!revertedBy && !origins?.every(({ isKept }) => isKept !== undefined))
+  if (!revertedBy && !origins?.every(({ isKept }) => isKept))
     return { ...revertIn(before), origins: origins ?? [] };
   return {
     origins: origins ?? [],

@@ -139,7 +139,7 @@ async function onlyLacksOldLines(model: Model, { change, target }: Facts): Promi
     lineOf(await model.text(pull.mergeCommit ?? "", edit.file), edit);
   return (
     edits.every(({ isRevert }) => isRevert) &&
-    (edits.every(onlyDeletes) || (await Promise.all(edits.map(hasOtherLine))).includes(true)) &&
+    (edits.some(onlyDeletes) || (await Promise.all(edits.map(hasOtherLine))).includes(true)) &&
     !(await model.historyNames(change, target)) &&
     (await model.pick(change, target)) === undefined
   );

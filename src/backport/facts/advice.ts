@@ -35,6 +35,8 @@ export interface Advised {
   advice: Advice[];
   /** The pull requests that it mends or reverts. */
   mended: Source[];
+  /** The branches that were asked for those, since one may gain them later. */
+  asked?: string[];
 }
 
 /** The one answer to "which branches may need this, though nobody has asked?" It writes nothing. */
@@ -60,10 +62,11 @@ export async function readAdvice(
   const isWorthAList = config.maintained_branches && named.length + question.wanted.length > 0;
   const maintained = isWorthAList ? maintainedBranches(config, await question.branches()) : [];
   const commits = once(async () => (await orNothing(findLanded(repo, landing)))?.commits ?? []);
+  const asked = new Set<string>();
   const earlier = await allEnded(
     named.map(async (one) => {
       const isBorneOut = !one.isReverted || (await isUndoneBy(context, one, await commits()));
-      const where = { maintained, ignored: [base, ...question.decided] };
+      const where = { maintained, asked, ignored: [base, ...question.decided] };
       return {
         ...one,
         branches: (isBorneOut && (await orNothing(branchesWith(context, one, where)))) || [],
@@ -91,7 +94,7 @@ export async function readAdvice(
   const wanted = [...question.wanted, ...(isOnRelease ? [base] : [])];
   const facts = { config, base, maintained, wanted, decided, earlier, defaultBranch };
   const possible = advise(facts).slice(0, BACKPORT_LIMITS.targets);
-  if (possible.length === 0) return { advice: [], mended };
+  if (possible.length === 0) return { advice: [], mended, asked: [...asked] };
 
   const targets = possible.map(({ target }) => target);
   const inspection = await inspect(context, { pull: source, commits: commits() }, { targets });
@@ -103,7 +106,7 @@ export async function readAdvice(
       return isLacking && inspection.tips.has(one.target) ? [one] : [];
     }),
   );
-  return { advice: lacking.flat(), mended };
+  return { advice: lacking.flat(), mended, asked: [...asked] };
 }
 
 export function isReleaseBranch(
@@ -141,7 +144,7 @@ async function isUndoneBy(
 async function branchesWith(
   context: EvidenceContext,
   { pull, commits }: Earlier,
-  { maintained, ignored }: { maintained: string[]; ignored: string[] },
+  { maintained, ignored, asked }: { maintained: string[]; ignored: string[]; asked: Set<string> },
 ): Promise<string[]> {
   const backports = claimantsAmong(context, {
     source: pull,
@@ -162,6 +165,7 @@ async function branchesWith(
     .filter((branch) => !ignored.includes(branch))
     .slice(0, BACKPORT_LIMITS.targets);
   if (targets.length === 0) return [];
+  for (const target of targets) asked.add(target);
   const inspection = await inspect(context, { pull, commits }, { targets });
   const standings = await allEnded(targets.map((target) => inspection.standingOn(target)));
   return targets.filter((_, index) =>
