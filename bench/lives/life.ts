@@ -1,6 +1,5 @@
 import { statusRows } from "../../src/tools/demo/observe.js";
 import { Random } from "../chaos/random.js";
-import { shuffled } from "../support/figures.js";
 import { BACKPORTS } from "./actions/backports.js";
 import { BY_HAND } from "./actions/by-hand.js";
 import { CHANGES, landChange } from "./actions/changes.js";
@@ -46,14 +45,14 @@ export async function playLife(stage: Stage, seed: number): Promise<Life> {
   model.story.push(`(${configuration.replaceAll("\n", ", ")})`);
 
   await perform(model, random, [[1, landChange]]);
-  await stage.settle();
+  await stage.host.settle();
   const faults: string[] = [];
   const rounds = ROUNDS.least + random.below(ROUNDS.more);
   const checked = 1 + random.below(rounds - 1);
   for (let round = 1; round <= rounds && faults.length === 0; round++) {
     model.quietAt = model.step;
     model.quietPulls = repo.lastNumber;
-    sandbox.advanceClock(random.oneOf([0, 1000]));
+    sandbox.advanceClock(random.oneOf(stage.host.pausesMs));
     faults.push(...(await playRound(stage, model, random)), ...(await faultsInComments(model)));
     // `status` costs as much as a pass over every source, so it runs at the end and once before.
     if (faults.length === 0 && (round === checked || round === rounds)) {
@@ -63,7 +62,7 @@ export async function playLife(stage: Stage, seed: number): Promise<Life> {
   if (faults.length === 0) faults.push(...(await passAgain(stage, model)));
   repo.objects.close();
   sandbox.requests.clear();
-  return { seed, story: model.story, faults: [...faults, ...stage.crashes.splice(0)] };
+  return { seed, story: model.story, faults: [...faults, ...stage.host.crashes.splice(0)] };
 }
 
 async function playRound(stage: Stage, model: Model, random: Random): Promise<string[]> {
@@ -72,7 +71,7 @@ async function playRound(stage: Stage, model: Model, random: Random): Promise<st
   if (kind < 15) {
     const before = outcomesIn(model);
     await perform(model, random, STRANGERS);
-    await stage.settle();
+    await stage.host.settle();
     return outcomesIn(model) === before
       ? []
       : [`a stranger changed ${before} to ${outcomesIn(model)}`];
@@ -82,21 +81,15 @@ async function playRound(stage: Stage, model: Model, random: Random): Promise<st
   } else {
     // Several things happen before the bot hears of any: it is down, or the webhooks are late.
     const isDown = kind >= 97;
-    model.story.push(isDown ? "(the bot stops)" : "(webhooks are held)");
-    if (isDown) await stage.stop();
-    else sandbox.webhooks.hold();
+    model.story.push(await stage.host.fallBehind(isDown));
     for (let count = 0; count < 3; count++) {
       sandbox.advanceClock(1000);
       await perform(model, random, MAINTAINERS);
     }
     model.story.push("(the bot catches up)");
-    if (isDown) await stage.start();
-    else
-      await sandbox.webhooks.release((held) =>
-        shuffled(held, random.below(1000), (one) => String(held.indexOf(one))),
-      );
+    await stage.host.catchUp(isDown, random);
   }
-  await stage.settle();
+  await stage.host.settle();
   return [];
 }
 
@@ -104,20 +97,19 @@ async function playRound(stage: Stage, model: Model, random: Random): Promise<st
 async function passAgain(stage: Stage, { repo, changes }: Model): Promise<string[]> {
   const { requests } = stage.sandbox;
   requests.clear();
-  stage.done.length = 0;
+  stage.host.takePasses(repo.fullName);
   const before = changes.map(({ pull }) => JSON.stringify(statusRows(pull)));
   for (const { pull } of changes) pull.label("noise");
-  await stage.settle();
-  // A retry is no new pass, and the recovery of webhooks can still stir an earlier life.
-  const passes = stage.done.filter(({ repository }) => repository === repo.fullName);
+  await stage.host.settle();
+  const passes = stage.host.takePasses(repo.fullName);
   const after = changes.map(({ pull }) => JSON.stringify(statusRows(pull)));
   return [
     ...before.flatMap((rows, index) =>
       rows === after[index] ? [] : `${rows} became ${after[index]}`,
     ),
     ...requests.writes.map(({ method, path }) => `one more pass wrote: ${method} ${path}`),
-    ...(passes.length === changes.length
-      ? []
-      : [`one more pass came to passes over ${passes.map(({ pull }) => pull)}`]),
+    ...(passes && passes.length !== changes.length
+      ? [`one more pass came to passes over ${passes}`]
+      : []),
   ];
 }

@@ -4,7 +4,7 @@ import { z } from "zod";
 import { loginOf } from "../backport/common/bot.js";
 import { cloudUrls } from "../config/github-urls.js";
 import { Api } from "../github/api.js";
-import { callsForWaiting } from "../github/errors.js";
+import { callsForWaiting, isRejection } from "../github/errors.js";
 import { InstallationTokens } from "./installation-tokens.js";
 import { permissions } from "./permissions.js";
 
@@ -94,6 +94,15 @@ export class GitHubApp {
       });
     }
     return this.#accountId;
+  }
+
+  /** Undefined where the App is not installed. */
+  async installationFor(owner: string, repo: string): Promise<number | undefined> {
+    const route = "GET /repos/{owner}/{repo}/installation";
+    return this.api.read(route, { owner, repo }, account).catch((error: unknown) => {
+      if (isRejection(error, 404)) return undefined;
+      throw error;
+    });
   }
 
   async token(installation: number): Promise<string> {

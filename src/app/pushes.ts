@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { configWatchersOf, originWatchersOf } from "../backport/events/grounds.js";
 import { everyWatcherOf, newBranchKey, watchersOf } from "../backport/events/watches.js";
+import type { JobRequest } from "../queue/job.js";
 import { type RecordStore, RepositoryRecords } from "../state/records.js";
 import { type Delivery, origin, type Stored } from "./events.js";
 
@@ -22,37 +23,55 @@ const push = origin.extend({
 /** A webhook lists no more. */
 const MAX_COMMITS = 2048;
 
+/** A push, with the files that it changed where they are all known. */
+export interface Move
+  extends Omit<z.infer<typeof push>, "installation" | "repository" | "commits"> {
+  commits: { message: string }[];
+  paths: string[] | undefined;
+  defaultBranch: string | undefined;
+}
+
 /** A job for each pull request that watches what a push has changed. It reads only the queue. */
-export async function jobsForPush(
-  { id, payload }: Delivery,
-  store: RecordStore,
-): Promise<Stored[]> {
-  const { ref, before, after, created, deleted, forced, commits, ...where } = push.parse(payload);
-  const branch = /^refs\/heads\/(.+)/.exec(ref)?.[1];
-  if (!branch || deleted) return [];
-  const { node_id: repositoryId, full_name: repository } = where.repository;
-  const records = new RepositoryRecords(store, repositoryId);
-  const changed = commits.flatMap(({ added, modified, removed }) => [
+export function jobsForPush({ id, payload }: Delivery, store: RecordStore): Promise<Stored[]> {
+  const { installation, repository, ...move } = push.parse(payload);
+  const { node_id: repositoryId, full_name: name, default_branch: defaultBranch } = repository;
+  const changed = move.commits.flatMap(({ added, modified, removed }) => [
     ...added,
     ...modified,
     ...removed,
   ]);
-  const isListed = !created && !forced && changed.length > 0 && commits.length < MAX_COMMITS;
+  const paths = move.commits.length < MAX_COMMITS ? changed : undefined;
+  return jobsForMove(
+    new RepositoryRecords(store, repositoryId),
+    { installation: installation.id, delivery: id, repositoryId, repository: name },
+    { ...move, paths, defaultBranch },
+  );
+}
+
+export async function jobsForMove(
+  records: RepositoryRecords,
+  from: Omit<JobRequest, "pull">,
+  { ref, before, after, created, deleted, forced, commits, paths, defaultBranch }: Move,
+): Promise<Stored[]> {
+  const branch = /^refs\/heads\/(.+)/.exec(ref)?.[1];
+  if (!branch || deleted) return [];
+  const isListed = !created && !forced && paths?.length;
   const isRevert = forced || commits.some(({ message }) => /^(?:this )?revert/im.test(message));
-  const news = { branch, paths: isListed ? changed : undefined, isRevert };
+  const news = { branch, paths: isListed ? paths : undefined, isRevert };
   const watchers = [
     ...(created ? await everyWatcherOf(records, newBranchKey(branch)) : []),
     ...(await watchersOf(records, { ...news, pulls: [], move: { before, after, isRevert } })),
     ...(await originWatchersOf(records, news)),
   ];
-  const isDefault = branch === where.repository.default_branch;
-  const users = isDefault ? await configWatchersOf(records, repository, { ...news, before }) : [];
-  const from = { installation: where.installation.id, delivery: id };
+  const users =
+    branch === defaultBranch
+      ? await configWatchersOf(records, from.repository, { ...news, before })
+      : [];
   const since = created ? undefined : before;
   return [
     ...[...new Set(watchers)].map(
       (pull): Stored => [
-        { ...from, repositoryId, pull, repository },
+        { ...from, pull },
         { kind: "push", branch, before: since, after },
       ],
     ),

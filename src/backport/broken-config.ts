@@ -37,7 +37,7 @@ export async function reportBrokenConfig(pass: Pass, problems: ConfigProblem[]):
   if (pull.state === "closed") return;
 
   // The file may have been meant to stop these. Their own passes see to the label and the check.
-  for (const backport of ownOpenBackports(bot, pull)) {
+  for (const backport of ownOpenBackports(pass, pull)) {
     await pause(pass, backport);
     await watchConfig(pass, true);
     await pass.enqueue(backport.number, wakeBy(pull));

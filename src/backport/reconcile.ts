@@ -9,6 +9,7 @@ import { checkConflicts } from "./checks/draft.js";
 import { recordHead } from "./checks/heads.js";
 import { preview } from "./checks/preview.js";
 import { reviewOpenBackport, withdrawAfterPush } from "./checks/review.js";
+import { removeDoubles } from "./comment/doubles.js";
 import { publishReport } from "./comment/publish.js";
 import { answerTriggers } from "./comment/replies.js";
 import { readStatus } from "./common/own-comments.js";
@@ -42,6 +43,7 @@ export async function runPass(opened: Pass): Promise<string[]> {
   try {
     await recordHead(pass, pass.pull);
     await wakeAffected(pass);
+    await removeDoubles(pass);
     isInDoubt = await reviewOpenBackport(pass);
     await checkConflicts(pass);
     if (pass.problems.length > 0) await reportBrokenConfig(pass, pass.problems);
@@ -88,7 +90,7 @@ async function answerRequests(pass: Pass): Promise<Answer> {
     [
       before.status.rows,
       before.status.advice ?? [],
-      ownOpenBackports(bot, pull),
+      ownOpenBackports(pass, pull),
       [...answered],
     ].flat().length > 0;
   const report =

@@ -53,9 +53,7 @@ export async function reconcileTargets(
   const afterFailure = async (name: string, error: unknown): Promise<Row | undefined> => {
     if (callsForWaiting(error) || error instanceof SlowPatternError) throw error;
     // What this pass could not read may have been a reason to stop the backport.
-    for (const backport of ownOpenBackports(pass.bot, pass.pull).filter(
-      ({ base }) => base === name,
-    ))
+    for (const backport of ownOpenBackports(pass, pass.pull).filter(({ base }) => base === name))
       await unlessRefused(pass, pause(pass, backport));
     const request = wanted.requests.find(({ target }) => target === name);
     if (!pass.lastTry) failures.push(error);

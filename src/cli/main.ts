@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { actionCommand } from "./action.js";
 import { configCommand } from "./config.js";
 import { demoCommand } from "./demo.js";
 import { doctorCommand } from "./doctor.js";
@@ -11,6 +12,7 @@ import { statusCommand } from "./status.js";
 
 const COMMANDS = [
   serveCommand(),
+  actionCommand(),
   registerCommand(),
   demoCommand(),
   doctorCommand(),

@@ -1,15 +1,15 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { Octokit } from "@octokit/rest";
 import { proxyAdvice, useProxy } from "../app/outbound-proxy.js";
 import { type ProxySettings, parseOptions, parseProxy } from "../config/environment.js";
 import { SettingsError } from "../config/environment-error.js";
 import { loadVariables, type Variables } from "../config/environment-file.js";
+import { parseApiUrl, parseToken } from "../config/token.js";
 import { Api, type ApiHooks } from "../github/api.js";
 import { messageOf } from "../github/classify.js";
 import { isRejection, TransientError } from "../github/errors.js";
 import { ObjectCache } from "../github/object-cache.js";
 import type { Connection } from "../github/repository.js";
-import { Backoff } from "../queue/backoff.js";
+import { waitOutRateLimits } from "../queue/backoff.js";
 import { asRefusal } from "../standalone/refusal.js";
 import { Terminal } from "./terminal.js";
 
@@ -35,7 +35,7 @@ export async function withToken(
   let proxy: ProxySettings | undefined;
   try {
     const variables = loadVariables();
-    const auth = tokenIn(variables);
+    const auth = parseToken([process.env, variables]);
     terminal.hide(auth);
     baseUrl = apiUrlIn(variables);
     for (const host of hosts) checkHost(host, baseUrl);
@@ -54,25 +54,11 @@ export async function withToken(
   }
 }
 
-function tokenIn(variables: Variables): string {
-  const given = [process.env, variables].flatMap((from) => [from.GITHUB_TOKEN, from.GH_TOKEN]);
-  const text = given.find((value) => value?.trim())?.trim();
-  const token = /^["']?([\w.~+/=-]+)["']?$/.exec(text ?? "")?.[1];
-  if (token) return token;
-  throw new SettingsError(
-    `GITHUB_TOKEN ${text ? "is not a token" : "is missing"}. Set it to a personal access token, or to the output of \`gh auth token\`.`,
-  );
-}
-
 /** As everywhere, the real environment comes before .env. */
 function apiUrlIn({ GHE_HOST, GHE_PROTOCOL, GITHUB_API_URL }: Variables): string {
   const hasHost = (process.env.GITHUB_API_URL?.trim() ? process.env.GHE_HOST : GHE_HOST)?.trim();
   if (hasHost || !GITHUB_API_URL) return parseOptions({ GHE_HOST, GHE_PROTOCOL }).apiUrl;
-  const url = GITHUB_API_URL.trim().replace(/\/$/, "");
-  if (/^https?:\/\/[^\s@?#]+$/i.test(url) && URL.canParse(url)) return url;
-  throw new SettingsError(
-    "GITHUB_API_URL is not valid. Set it to a URL such as https://github.example.com/api/v3.",
-  );
+  return parseApiUrl("GITHUB_API_URL", GITHUB_API_URL);
 }
 
 /** A repository of the same name on another server would be the wrong one. */
@@ -85,24 +71,14 @@ function checkHost(host: string | undefined, baseUrl: string): void {
 
 /** Waits out rate limits, and shows that long work is still going. */
 function patientHooks(terminal: Terminal): ApiHooks {
-  const backoff = new Backoff();
-  let [resumeAt, shownAt, requests] = [0, Date.now(), 0];
+  let [shownAt, requests] = [Date.now(), 0];
   return {
-    async beforeRequest() {
-      while (Date.now() < resumeAt) await sleep(resumeAt - Date.now());
-    },
+    ...waitOutRateLimits((line) => terminal.note(line)),
     onResponse() {
       requests++;
       if (Date.now() < shownAt + PROGRESS_MS) return;
       shownAt = Date.now();
       terminal.note(`Still working; ${requests} requests so far`);
-    },
-    async onRateLimit(error) {
-      const isNews = Date.now() >= resumeAt;
-      resumeAt = Math.max(resumeAt, backoff.resumeAt(error));
-      const seconds = Math.round((resumeAt - Date.now()) / 1000);
-      if (isNews) terminal.note(`GitHub's rate limit is reached. Waiting ${seconds} s`);
-      return true;
     },
   };
 }

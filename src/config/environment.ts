@@ -190,11 +190,16 @@ export function parseCredentials(variables: Variables): Credentials {
       "APP_ID is missing, and so are the App's other credentials. To create an App, run `backporter register` (in a clone, `npm run register`). If you have one, set APP_ID, WEBHOOK_SECRET and PRIVATE_KEY.",
     );
   }
-  const values = parse(credentialsSchema, variables);
+  const { WEBHOOK_SECRET: webhookSecret } = parse(credentialsSchema, variables);
+  return { ...parseAppKey(variables), webhookSecret };
+}
+
+/** All that it takes to act as the App. */
+export function parseAppKey(variables: Variables): Omit<Credentials, "webhookSecret"> {
+  const values = parse(credentialsSchema.omit({ WEBHOOK_SECRET: true }), variables);
   return {
     appId: values.APP_ID,
     privateKey: readPrivateKey(values.PRIVATE_KEY, values.PRIVATE_KEY_PATH),
-    webhookSecret: values.WEBHOOK_SECRET,
   };
 }
 

@@ -26,6 +26,8 @@ export interface OctokitLike {
 
 /** Lets the host keep a rate budget and renew credentials around each request. */
 export interface ApiHooks {
+  /** Where it is not beside the REST API. */
+  graphqlUrl?: string | undefined;
   /** Before the last try of a request. The pause before the second is a fifth of it. */
   longestPauseMs?: number;
   /** May wait, or throw a RateLimitError to put the work off. */
@@ -175,7 +177,8 @@ export class Api {
     return this.#withRetries(effect, [], async (token) => {
       // A caller that does without retries has a better way to try again.
       const mayRetry = attempts++ < Math.max(this.#retryPausesMs.length, 1);
-      const response = await this.#send("POST /graphql", { baseUrl, query, variables }, token);
+      const route = `POST ${this.#hooks.graphqlUrl ?? "/graphql"}`;
+      const response = await this.#send(route, { baseUrl, query, variables }, token);
       const { data, errors = [] } = parseAnswer(graphqlAnswer, response.data);
       // A token that GitHub does not know yet finds nothing at all, and that is no error of one field.
       const hasFound = Object.values(data ?? {}).some((field) => field !== null);

@@ -6,7 +6,8 @@ import { isRejection } from "./errors.js";
 import { address, type Repository } from "./repository.js";
 
 export interface Check {
-  appId: number;
+  /** Whose runs count. Without the id, the slug tells. */
+  app: { appId?: number | undefined; slug: string };
   name: string;
   head: Sha;
   /** All that the result depends on. While it stays the same, so does the run. */
@@ -29,6 +30,7 @@ const runs = z.object({
       id: z.union([z.number(), z.bigint()]),
       external_id: z.string().nullable(),
       conclusion: z.string().nullable(),
+      app: z.object({ slug: z.string().optional() }).nullable(),
       output: z.object({ summary: z.string().nullable() }),
     }),
   ),
@@ -67,9 +69,10 @@ async function writeCheck(repo: Repository, check: Check): Promise<void> {
 
 async function readRun(
   repo: Repository,
-  { head, name, appId }: Check,
+  { head, name, app: { appId, slug } }: Check,
 ): Promise<z.infer<typeof runs>["check_runs"][number] | undefined> {
   const route = "GET /repos/{owner}/{repo}/commits/{ref}/check-runs";
   const parameters = { ...address(repo), ref: head, check_name: name, app_id: appId };
-  return (await repo.api.read(route, parameters, runs)).check_runs[0];
+  const found = (await repo.api.read(route, parameters, runs)).check_runs;
+  return found.find(({ app }) => appId !== undefined || app?.slug === slug);
 }

@@ -23,6 +23,8 @@ export interface PullHandle {
 /** A new branch can be invisible for some seconds. */
 const BRANCH_PAUSES_MS = [300, 1000, 2000];
 
+export const ALREADY_OPEN = /pull request already exists/i;
+
 const created = z.object({ node_id: z.string(), number: z.number() });
 
 export async function openPull(
@@ -41,7 +43,7 @@ export async function openPull(
       return openPull(repo, pull, pauses.slice(1));
     }
     // In both cases the next pass sees more than this one did.
-    if (isUnseen || isRejection(error, /pull request already exists/i)) {
+    if (isUnseen || isRejection(error, ALREADY_OPEN)) {
       throw new TransientError(error.message);
     }
     throw error;

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Sha } from "../merge/objects.js";
 import { BatchSize } from "./batch-size.js";
 import type { Comment } from "./conversation.js";
 import { TransientError } from "./errors.js";
@@ -13,8 +14,11 @@ import {
   milestone,
   nodes,
   PAGE_INFO,
+  PATHS,
   type Page,
   page,
+  paths,
+  sha,
 } from "./shapes.js";
 
 /** An open or merged pull request, with all that can ask for a backport or answer. */
@@ -24,6 +28,9 @@ export interface RecentPull {
   url: string;
   isMerged: boolean;
   base: string;
+  branch: string;
+  head: Sha;
+  isFromFork: boolean;
   body: string;
   author: Actor;
   milestone: Milestone | undefined;
@@ -63,6 +70,9 @@ const pullFields = z.object({
   state: z.string(),
   mergedAt: z.string().nullable(),
   baseRefName: z.string(),
+  headRefName: z.string(),
+  headRefOid: sha,
+  isFromFork: z.boolean(),
   mergeCommit: z.object({ message: z.string() }).nullable(),
   body: z.string(),
   author: actor,
@@ -74,21 +84,23 @@ const pullFields = z.object({
 });
 const pullPage = z.object({ pullRequests: page(pullFields) });
 
-const PULL_FIELDS = `number title url state mergedAt baseRefName createdAt updatedAt
+const PULL_FIELDS = `number title url state mergedAt baseRefName headRefName headRefOid
+  isFromFork: isCrossRepository createdAt updatedAt
   body author ${ACTOR} ${MILESTONE} mergeCommit { message }
   labels(first: ${MAX_LABELS}) { nodes { name } }
   ${commentsAfter("null")}`;
 
 type Fields = z.infer<typeof pullFields>;
 
-/** Those that were updated at `since` or later, and those of `alsoRead`, with every comment. */
+/** Those that were updated at `since` or later, and those of `alsoRead`, with every comment. Older ones fill up to `atLeast`. */
 export async function readRecentPulls(
   repo: Repository,
   since: number,
   alsoRead: number[] = [],
+  atLeast = 0,
 ): Promise<RecentPull[]> {
   const batch = new BatchSize(PAGE_SIZE);
-  const first = await readUpdatedSince(repo, batch, since);
+  const first = await readUpdatedSince(repo, batch, since, atLeast);
   // One that is updated meanwhile jumps to the front, which has been read already.
   const front = first.pages > 1 ? first.pulls[0]?.updatedAt : undefined;
   const jumped = front === undefined ? [] : (await readUpdatedSince(repo, batch, front)).pulls;
@@ -100,16 +112,25 @@ export async function readRecentPulls(
   );
 
   const pulls: RecentPull[] = [];
-  for (const { state, mergedAt, baseRefName, mergeCommit, labels, comments, ...rest } of [
-    ...distinct.values(),
-    ...older.filter((pull) => pull !== undefined),
-  ]) {
+  for (const {
+    state,
+    mergedAt,
+    baseRefName,
+    headRefName,
+    headRefOid,
+    mergeCommit,
+    labels,
+    comments,
+    ...rest
+  } of [...distinct.values(), ...older.filter((pull) => pull !== undefined)]) {
     if (state === "CLOSED") continue;
     pulls.push({
       ...rest,
       isMerged: state === "MERGED",
       mergedAt: mergedAt ? Date.parse(mergedAt) : undefined,
       base: baseRefName,
+      branch: headRefName,
+      head: headRefOid,
       message: mergeCommit?.message ?? "",
       labels: labels.map(({ name }) => name),
       comments: await allPages(comments, (cursor) => readComments(repo, rest.number, cursor)),
@@ -122,13 +143,18 @@ async function readUpdatedSince(
   repo: Repository,
   batch: BatchSize,
   since: number,
+  atLeast = 0,
 ): Promise<{ pulls: Fields[]; pages: number }> {
-  let pages = 0;
+  let [pages, count] = [0, 0];
   const readPage = async (cursor?: string): Promise<Page<Fields>> => {
     const { items, next } = await batch.read(repo, (repo, size) => readUpdated(repo, size, cursor));
-    const recent = items.filter(({ updatedAt }) => updatedAt >= since);
+    const recent = items.filter(
+      ({ updatedAt }, index) => updatedAt >= since || count + index < atLeast,
+    );
     pages++;
-    return { items: recent, next: recent.length === items.length ? next : undefined };
+    count += recent.length;
+    const mayGoOn = items.every(({ updatedAt }) => updatedAt >= since) || count < atLeast;
+    return { items: recent, next: mayGoOn ? next : undefined };
   };
   const pulls = await allPages(await readPage(), readPage);
   return { pulls, pages };
@@ -149,6 +175,18 @@ function readByNumber(repo: Repository, numbers: number[]): Promise<(Fields | un
     (number) => `pullRequest(number: ${query.variable("Int!", number)}) { ${PULL_FIELDS} }`,
   );
   return query.runEach(repo, selections, pullFields);
+}
+
+/** The first hundred of each. None means unknown. */
+export async function readChangedPaths(repo: Repository, numbers: number[]): Promise<string[][]> {
+  const pulls = await new BatchSize(PAGE_SIZE).readEach(repo, numbers, (repo, batch) => {
+    const query = new RepositoryQuery("ChangedPaths");
+    const selections = batch.map(
+      (number) => `pullRequest(number: ${query.variable("Int!", number)}) { ${PATHS} }`,
+    );
+    return query.runEach(repo, selections, z.object({ files: paths }));
+  });
+  return pulls.map((pull) => pull?.files ?? []);
 }
 
 async function readComments(

@@ -11,10 +11,12 @@ const answer = z.object({
 });
 
 /** Whoever holds the token, by the private address: reading any other takes a scope of its own. */
-export async function readViewer({
-  api,
-  url,
-}: Repository): Promise<{ person: Person; isBot: boolean }> {
+export async function readViewer({ api, url }: Pick<Repository, "api" | "url">): Promise<{
+  person: Person;
+  isBot: boolean;
+  login: string;
+  id: number | null;
+}> {
   const { viewer } = await api.query(
     "query Viewer { viewer { login name databaseId } }",
     {},
@@ -23,7 +25,12 @@ export async function readViewer({
   const { login, name, databaseId } = viewer;
   const isBot = login.endsWith("[bot]");
   const shown = isBot ? "" : name?.replace(/[<>\p{Cc}]/gu, "").trim();
-  return { person: { name: shown || login, email: privateAddress(login, databaseId, url) }, isBot };
+  return {
+    person: { name: shown || login, email: privateAddress(login, databaseId, url) },
+    isBot,
+    login,
+    id: databaseId,
+  };
 }
 
 /** GitHub links a commit with this address to the account. `url` is any on its host. */

@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ApiHooks } from "../github/api.js";
 import type { RateLimitError } from "../github/errors.js";
 
 const SHORTEST_PAUSE_MS = 1000;
@@ -22,4 +24,26 @@ export class Backoff {
     this.#until = now + this.#pauseMs;
     return this.#until;
   }
+}
+
+/** For a host with no queue to put the work off in. A longer pause than `longestMs` ends the work. */
+export function waitOutRateLimits(
+  tell: (line: string) => void,
+  longestMs = Number.POSITIVE_INFINITY,
+): Required<Pick<ApiHooks, "beforeRequest" | "onRateLimit">> {
+  const backoff = new Backoff();
+  let resumeAt = 0;
+  return {
+    async beforeRequest() {
+      while (Date.now() < resumeAt) await sleep(resumeAt - Date.now());
+    },
+    async onRateLimit(error) {
+      const [isNews, until] = [Date.now() >= resumeAt, backoff.resumeAt(error)];
+      if (until - Date.now() > longestMs) return false;
+      resumeAt = Math.max(resumeAt, until);
+      const seconds = Math.round((resumeAt - Date.now()) / 1000);
+      if (isNews) tell(`GitHub's rate limit is reached. Waiting ${seconds} s`);
+      return true;
+    },
+  };
 }

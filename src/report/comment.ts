@@ -59,7 +59,7 @@ function renderStatus(status: Status, excerpts: Excerpt[], repositoryUrl: string
   );
 }
 
-function renderSummary(status: Status): string {
+export function renderSummary(status: Status): string {
   const { rows, problems, unlisted, revertedBy, revertedOriginal } = status;
   const full = rows.map((row) => renderCell(row, rows));
   const cells = rows.map(({ target, outcome }, index) => {

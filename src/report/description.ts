@@ -22,6 +22,9 @@ const LEFT_OUT_SHOWN = 20;
 const LINKS_SHOWN = 20;
 const PATHS_STORED = 100;
 
+export const STARTS_NO_CI =
+  "CI does not start by itself on a backport that the workflow's own token opened. Select \"Approve workflows to run\" on the backport, or close and reopen it. To avoid this, give the Action an App's `app_id` and `private_key`.";
+
 /** What a description says of a pick, apart from where it came from. */
 export interface Notes {
   leftOut: string[];
@@ -46,6 +49,8 @@ export interface Contents extends Notes {
   facts: BackportFacts;
   /** Where the files can be edited. */
   place?: { repositoryUrl: string; branch: string };
+  /** Whether it is opened with a workflow's own token. */
+  startsNoCi?: boolean;
 }
 
 export function contentsOf(
@@ -110,6 +115,7 @@ function renderNotes(contents: Contents, target: string): string {
     chosen && renderChosen(chosen, target),
     leftOut.length > 0 &&
       `Left out by \`skip_on_conflict\`: the changes to ${listed(leftOut.map(code), LEFT_OUT_SHOWN)}. ${code(target)} keeps its own version.`,
+    contents.startsNoCi && STARTS_NO_CI,
   );
   if (!draft) return general;
 

@@ -9,22 +9,35 @@ interface Explanation {
 const AGAIN = "then comment `/backport`";
 const CONFIG = "`.github/backport.yml`";
 
-const grant = (permission: string): string =>
-  `Give the App the permission **${permission}: write**, accept it for this installation, ${AGAIN}.`;
+/** `holder` is the detail of such a refusal. */
+function lacking(permission: string, holder: string, deed: string): Explanation {
+  if (holder === "workflow") {
+    const key = `${permission.toLowerCase().replace(" ", "-")}: write`;
+    const step =
+      permission === "Workflows"
+        ? "Give the Action an App's `app_id` and `private_key`"
+        : `Add \`${key}\` to the workflow's \`permissions\``;
+    return { cause: `The workflow's own token may not ${deed}.`, remedy: `${step}, ${AGAIN}.` };
+  }
+  const [who, accept] = holder ? ["token", ""] : ["App", ", accept it for this installation"];
+  return {
+    cause: `The ${who} may not ${deed}.`,
+    remedy: `Give the ${who} the permission **${permission}: write**${accept}, ${AGAIN}.`,
+  };
+}
 
 const EXPLANATIONS: Record<RefusalReason, (detail: string) => Explanation> = {
-  "workflows-permission": () => ({
-    cause:
-      "GitHub counts this backport as a change to `.github/workflows`, which the App may not make.",
-    remedy: grant("Workflows"),
-  }),
-  "contents-permission": () => ({
-    cause: "The App may not write to this repository.",
-    remedy: grant("Contents"),
-  }),
-  "pulls-permission": () => ({
-    cause: "The App may not open pull requests.",
-    remedy: grant("Pull requests"),
+  "workflows-permission": (holder) =>
+    lacking(
+      "Workflows",
+      holder,
+      "change `.github/workflows`, and GitHub counts this backport as such a change",
+    ),
+  "contents-permission": (holder) => lacking("Contents", holder, "write to this repository"),
+  "pulls-permission": (holder) => lacking("Pull requests", holder, "open pull requests"),
+  "actions-setting": () => ({
+    cause: "This repository does not let workflows open pull requests.",
+    remedy: `Turn on "Allow GitHub Actions to create and approve pull requests" under Settings, Actions, General, ${AGAIN}.`,
   }),
   // The detail is GitHub's own sentence, which adds nothing, or else what is wrong with the key.
   unsigned: (detail) =>

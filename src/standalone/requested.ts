@@ -1,5 +1,4 @@
-import { isOwn } from "../backport/common/bot.js";
-import { repliesIn } from "../backport/common/own-comments.js";
+import { mayBeOwn, repliesIn } from "../backport/common/own-comments.js";
 import type { Acceptance } from "../backport/evidence/arrivals.js";
 import {
   type CommandComment,
@@ -68,8 +67,10 @@ export async function listRequested(
     requests.find((one) => one.target === target && !isCalledOff(one.obstacle));
   // The labels tell today's gate, and a request that came after a cancel has had no answer yet.
   const rows = status.rows.filter(
-    ({ target, outcome: { kind } }) =>
-      kind !== "gated" && !(kind === "cancelled" && wanted(target)),
+    ({ target, isUnproven, outcome: { kind } }) =>
+      kind !== "gated" &&
+      !(kind === "cancelled" && wanted(target)) &&
+      (pull.isMerged || !isUnproven),
   );
   const unanswered = requests.filter(({ target }) => !rows.some((row) => row.target === target));
   return [
@@ -146,15 +147,18 @@ function isCalledOff(obstacle: Outcome | undefined): boolean {
 async function commandsIn(
   { repo, bot, config }: Listing,
   pull: RecentPull,
-  { accepted }: Status,
+  { accepted, isUnproven }: Status,
 ): Promise<CommandComment[]> {
-  const refused = repliesIn(bot, pull.comments).flatMap((reply) => (reply.refused ? reply.to : []));
+  const refused = repliesIn(bot, pull.comments).flatMap((reply) =>
+    reply.refused && !reply.isUnproven ? reply.to : [],
+  );
   const found: CommandComment[] = [];
   for (const [position, comment] of [descriptionOf(pull), ...pull.comments].entries()) {
-    if (isOwn(bot, comment) || !MAY_HOLD_A_COMMAND.test(comment.body)) continue;
+    if (mayBeOwn(bot, comment) || !MAY_HOLD_A_COMMAND.test(comment.body)) continue;
     const id = commandId(comment);
     if (refused.includes(id)) continue;
-    const isAccepted = accepted.includes(id) || isCommandApp(config, comment.author);
+    const isAccepted =
+      (!isUnproven && accepted.includes(id)) || isCommandApp(config, comment.author);
     const isWriter = isAccepted || (await knownToWrite(repo, comment.author.login));
     if (isWriter === false) continue;
     // In doubt only a request counts, so that no branch looks better than it is.

@@ -1,10 +1,11 @@
 import { isOwn } from "../backport/common/bot.js";
+import { statusComments, statusIn } from "../backport/common/own-comments.js";
 import type { Config } from "../config/schema.js";
 import { listBranches } from "../github/branches.js";
 import { MAX_LABELS, type RecentPull, readRecentPulls } from "../github/recent-pulls.js";
 import type { Repository } from "../github/repository.js";
 import { counted, listed } from "../report/markdown.js";
-import { hasMarker, readMarker } from "../state/marker.js";
+import { hasMarker } from "../state/marker.js";
 import { EMPTY_STATUS, STATUS_MARKER } from "../state/status.js";
 import { Refused } from "./refusal.js";
 import { type Listing, listRequested, type Requested } from "./requested.js";
@@ -40,10 +41,8 @@ export async function surveyRequests(
 
   const requested: Requested[] = [];
   for (const pull of pulls) {
-    const comment = pull.comments.find(
-      (found) => isOwn(bot, found) && hasMarker(STATUS_MARKER, found.body),
-    );
-    const status = comment ? readMarker(STATUS_MARKER, comment.body)?.status : EMPTY_STATUS;
+    const [comment] = statusComments(bot, pull.comments);
+    const status = comment ? statusIn(bot, comment)?.status : EMPTY_STATUS;
     const { problems, unlisted } = status ?? EMPTY_STATUS;
     const name = `#${pull.number}`;
     if (!status) unknowns.add(`${name}: the bot's comment was edited, or is of a newer version.`);
@@ -59,7 +58,8 @@ export async function surveyRequests(
 function chooseApp(pulls: RecentPull[], named: string | undefined, unknowns: Set<string>): string {
   const writers = pulls
     .flatMap(({ comments }) => comments)
-    .filter(({ author, body }) => author.isBot && hasMarker(STATUS_MARKER, body))
+    // The Action's comments count beside any App's.
+    .filter((comment) => isOwn({}, comment) && hasMarker(STATUS_MARKER, comment.body))
     .map(({ author }) => author.login.replace(/\[bot\]$/, ""));
   const slugs = [...new Set(writers)].sort();
   if (named === undefined && slugs.length > 1) {

@@ -3,6 +3,7 @@ import pLimit from "p-limit";
 import { orNothing } from "../backport/common/best-effort.js";
 import { inspect, type Standing } from "../backport/evidence/inspect.js";
 import { findLanded } from "../backport/pick/landed.js";
+import { pickOptionsOf } from "../backport/pick/prepare.js";
 import { standsUntilRetried } from "../backport/rules/decide.js";
 import { leftOutOf, stateOf } from "../backport/rules/state.js";
 import { TransientError } from "../github/errors.js";
@@ -32,8 +33,13 @@ export async function verify(listing: Listing, requested: Requested[]): Promise<
         rows: its.flatMap(({ row }) => row ?? []),
       };
       const inspection = await inspect(context, { pull, commits }, question);
-      for (const one of its)
-        verified.set(one, asItStands(one, await inspection.standingOn(one.target, one)));
+      const maySkipAll = pull.paths.length > 0 && pull.paths.every(pickOptionsOf(config).skip);
+      for (const one of its) {
+        // It holds no release back, so an unproven row needs the configuration to bear it out.
+        const isInDoubt = one.row?.isUnproven && one.outcome?.kind === "all-skipped" && !maySkipAll;
+        const standing = await inspection.standingOn(one.target, one);
+        verified.set(one, asItStands(isInDoubt ? { ...one, outcome: undefined } : one, standing));
+      }
     });
   await pLimit(AT_ONCE).map(await readSources(repo, numbers), verifySource);
   const unread = checkable.find((one) => !verified.has(one));

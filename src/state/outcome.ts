@@ -97,6 +97,7 @@ export const REFUSAL_REASONS = [
   "workflows-permission",
   "contents-permission",
   "pulls-permission",
+  "actions-setting",
   "unsigned",
   "ruleset",
   "rule",
@@ -116,6 +117,13 @@ export const REFUSAL_REASONS = [
   "rejected",
   "failed",
 ] as const;
+
+/** Their detail says whose token lacks it: `workflow`, `user`, or nothing for an App's. */
+export const TOKEN_PERMISSIONS: RefusalReason[] = [
+  "workflows-permission",
+  "contents-permission",
+  "pulls-permission",
+];
 
 const refused = z.object({
   kind: z.literal("refused"),

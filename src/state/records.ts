@@ -71,6 +71,8 @@ const pullEvent = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("rerun") }),
   /** A merge queue waits for the checks of this commit. */
   z.object({ kind: z.literal("merge-group"), head: z.string() }),
+  /** Events from this time on may never come, as when a run of the Action was dropped. */
+  z.object({ kind: z.literal("missed"), since: at }),
   /** Stands for the event of a version 1 job, which recorded none. */
   z.object({ kind: z.literal("unknown") }),
 ]);

@@ -4,6 +4,9 @@ import type { MarkerFormat } from "./marker.js";
 import { fileReport, outcome } from "./outcome.js";
 import { fromVersion1 } from "./status-v1.js";
 
+/** Set on what was read from a comment that another workflow could have written, and kept in a copy of it. */
+const isUnproven = z.boolean().optional();
+
 const row = z.object({
   target: z.string(),
   outcome,
@@ -21,6 +24,7 @@ const row = z.object({
   acceptance: z.object({ id: z.string(), by: z.string(), commit: z.string() }).optional(),
   /** Open backports besides the one in the outcome. They hold nothing back. */
   others: z.array(z.object({ pull: z.number(), isVouchedFor: z.boolean() })).optional(),
+  isUnproven,
 });
 
 const status = z.object({
@@ -39,6 +43,7 @@ const status = z.object({
   revertedBy: z.string().optional(),
   /** Present where that commit reverted an earlier pull request, of which the source is a backport. */
   revertedOriginal: z.number().optional(),
+  isUnproven,
 });
 
 const excerpt = z.object({ target: z.string(), files: z.array(fileReport) });

@@ -14,7 +14,7 @@ export interface Facts {
   /** Markers count as a part. */
   share: "whole" | "part" | "none";
   /**
-   * Whether a `/backport done` stands, and nothing that it accepted is gone. "either" where the
+   * Whether a `/backport done` stands, nothing that it accepted is gone, and no markers have come since. "either" where the
    * target moved before the bot heard the command, and the answer depends on the tip that counts,
    * or where it has lost something since, which may be what solved the problem.
    */
@@ -44,7 +44,9 @@ async function factsOf(model: Model, change: Change, target: string, rows: Row[]
   const states = await model.states(target, change);
   const all = (wanted: EditState): boolean => states.every((state) => state === wanted);
   const keeps = async (tip: string): Promise<boolean> =>
-    (await model.states(tip, change)).every((was, at) => was !== "there" || states[at] === was);
+    (await model.states(tip, change)).every(
+      (was, at) => states[at] === was || (was !== "there" && states[at] !== "marked"),
+    );
   const kept = await Promise.all(request.isAccepted ? request.acceptedTips.map(keeps) : []);
   const isInDoubt = kept.includes(false) || (model.lostAt.get(target) ?? -1) > request.acceptedAt;
   return {

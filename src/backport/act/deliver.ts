@@ -1,6 +1,7 @@
-import { Rejection } from "../../github/errors.js";
+import { Rejection, TransientError } from "../../github/errors.js";
 import { removeLabel } from "../../github/issues.js";
 import {
+  ALREADY_OPEN,
   convertToDraft,
   disableAutoMerge,
   markReady,
@@ -12,10 +13,10 @@ import type { Sha } from "../../merge/objects.js";
 import { DRAFT_LABEL } from "../../report/checks.js";
 import type { Contents } from "../../report/description.js";
 import { isPlainPick } from "../../state/backport.js";
-import { type Outcome, pathsOf, type Refusal } from "../../state/outcome.js";
+import { type Outcome, pathsOf, type Refusal, TOKEN_PERMISSIONS } from "../../state/outcome.js";
 import { pause } from "../common/auto-merge.js";
 import { unlessRefused } from "../common/best-effort.js";
-import { personOf } from "../common/bot.js";
+import { type Bot, personOf, usesWorkflowToken, WORKFLOW_SLUG } from "../common/bot.js";
 import type { Pass } from "../common/pass.js";
 import type { Backport } from "../evidence/backports.js";
 import type { Target } from "../facts/target.js";
@@ -56,7 +57,7 @@ export async function deliver(
     },
     branch: { name: branch, tip: branchTip, mayMove: true },
   });
-  if ("reason" in written) return { outcome: written };
+  if ("reason" in written) return { outcome: withRemedyFor(pass.bot, written) };
   const { head, isSigned } = written;
 
   // Auto-merge is turned on once. A backport that was ready before has had its turn.
@@ -65,7 +66,7 @@ export async function deliver(
   const opened = replaced
     ? await rewrite(target, contents, replaced)
     : await open(target, contents, { branch, head });
-  if ("reason" in opened) return { outcome: opened };
+  if ("reason" in opened) return { outcome: withRemedyFor(pass.bot, opened) };
   const { pull } = opened;
   const published = {
     ...{ id: pull.id, number: pull.number, head, isSigned, landed },
@@ -121,9 +122,21 @@ async function open(
     target.pass.repo,
     { ...textFor(target, contents, from.branch), ...fields },
     from.head,
-  );
+  ).catch((error: unknown) => {
+    const mayBeOpen = error instanceof TransientError && !ALREADY_OPEN.test(error.message);
+    if (mayBeOpen) target.pass.observer?.onOpened(target.name);
+    throw error;
+  });
   if (pull === "no-drafts") return open(target, labelled(contents), from);
-  return "reason" in pull ? pull : { pull, contents };
+  if ("reason" in pull) return pull;
+  target.pass.observer?.onOpened(target.name, pull.number);
+  return { pull, contents };
+}
+
+/** A token gets a permission in another way than an App does. */
+function withRemedyFor(bot: Bot, refused: Refusal): Refusal {
+  if (bot.slug !== WORKFLOW_SLUG || !TOKEN_PERMISSIONS.includes(refused.reason)) return refused;
+  return { ...refused, detail: usesWorkflowToken(bot) ? "workflow" : "user" };
 }
 
 async function rewrite(target: Target, fresh: Contents, pull: Backport): Promise<Opened> {
@@ -143,7 +156,8 @@ async function rewrite(target: Target, fresh: Contents, pull: Backport): Promise
 }
 
 function textFor({ pass, name }: Target, contents: Contents, branch: string): PullText {
-  return pullTextFor(pass, pass.pull, name, contents, branch);
+  const startsNoCi = usesWorkflowToken(pass.bot);
+  return pullTextFor(pass, pass.pull, name, { ...contents, startsNoCi }, branch);
 }
 
 /** For a draft that must be an ordinary pull request. */

@@ -20,7 +20,7 @@ import { mayTakeBackports } from "./heads.js";
 export async function checkConflicts(pass: Pass): Promise<void> {
   const { repo, pull, bot, events } = pass;
   if (pull.state !== "open") return;
-  const facts = factsOf(bot, pull);
+  const facts = factsOf(pass, pull);
   const groups = mergeGroupsIn(events);
   const mayBeRequired = facts || mayTakeBackports(pass);
   const isRequired =
@@ -58,7 +58,7 @@ export async function showDraftCheck(
   compute: Check["compute"],
 ): Promise<void> {
   const check = {
-    appId: bot.appId,
+    app: bot,
     name: CHECK_NAMES.draft,
     head,
     isNew,

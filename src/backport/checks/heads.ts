@@ -8,7 +8,7 @@ import type { Pass } from "../common/pass.js";
 type Opened = Pick<PullSummary, "number" | "head" | "state">;
 
 export async function recordHead(
-  { records }: Pass,
+  { records }: Pick<Pass, "records">,
   { number, head, state }: Opened,
 ): Promise<void> {
   const [last, now] = [

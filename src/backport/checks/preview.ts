@@ -45,7 +45,7 @@ export async function showPreview(
   compute: Check["compute"],
 ): Promise<void> {
   const isOutdated = moveOf(events) !== undefined;
-  const check = { appId: bot.appId, name: CHECK_NAMES.preview, head: pull.head, isOutdated };
+  const check = { app: bot, name: CHECK_NAMES.preview, head: pull.head, isOutdated };
   await keepCheck(repo, { ...check, isRerun: isRerun(events), inputs, compute });
 }
 

@@ -6,12 +6,11 @@ import { OTHER_BASE_RESULT, reviewResult, unreviewedResult } from "../../report/
 import { warnOfRevert } from "../comment/replies.js";
 import { disarm, isArmedByBot, pause } from "../common/auto-merge.js";
 import { once } from "../common/best-effort.js";
-import { isOwn } from "../common/bot.js";
 import type { Pass } from "../common/pass.js";
 import { watchConfig, watchLikelyGrounds, watchOrigins } from "../events/grounds.js";
 import { isBehind } from "../events/lag.js";
 import { isRerun } from "../events/wake.js";
-import { claimsOf } from "../evidence/claims.js";
+import { claimsOf, isOwnPull } from "../evidence/claims.js";
 import { type Examined, examine, findSources, trustOf } from "../facts/open-backport.js";
 import { reasonsToReview } from "../rules/review.js";
 import { keepAutoMerge } from "./auto-merge.js";
@@ -87,7 +86,7 @@ async function review(pass: Pass): Promise<boolean> {
   const others = await findSameHead(pass);
   // Two branches at one commit can get the very same backport from the bot.
   const isShared = others.some(
-    (one) => one.base !== pull.base && !(trust === "own" && isOwn(pass.bot, one)),
+    (one) => one.base !== pull.base && !(trust === "own" && isOwnPull(pass, one)),
   );
   await showReview(pass, { ...pull, sources, isOutdated: isOutdated || isShared }, async (run) => {
     // A stranger's pull request may end a success that is no longer true, and change nothing else of another's run.
@@ -130,6 +129,6 @@ export async function showReview(
   if (!config.review_check) return;
   const { head, base, sources, isNew, isOutdated } = backport;
   const inputs = [base, sources.toSorted((a, b) => a - b)];
-  const check = { appId: bot.appId, name: CHECK_NAMES.review, head, isNew, isOutdated };
+  const check = { app: bot, name: CHECK_NAMES.review, head, isNew, isOutdated };
   await keepCheck(repo, { ...check, isRerun: isRerun(events), inputs, compute });
 }

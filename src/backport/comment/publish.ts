@@ -96,7 +96,8 @@ export async function publishReport(
 
 /** Whether the row's news can change the review check or the clean label of its open backports. */
 function concernsBackports({ config }: Pass, row: Row, earlier: Row | undefined): boolean {
-  if (config.clean_label !== undefined) return !isSameAsStored(row, earlier);
+  if (config.clean_label !== undefined)
+    return !isSameAsStored(row, earlier && { ...earlier, isUnproven: undefined });
   const { outcome } = row;
   const reasonIn = (one: Outcome): unknown => one.kind === "backport" && one.review?.reason;
   const isHandMade = row.others || (outcome.kind === "backport" && outcome.byHand);

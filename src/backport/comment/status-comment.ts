@@ -8,6 +8,7 @@ import { mentions, type Notice, noticeReply } from "../../report/replies.js";
 import { readMarker } from "../../state/marker.js";
 import { STATUS_MARKER, type StatusComment } from "../../state/status.js";
 import { unlessRefused } from "../common/best-effort.js";
+import { isShared, WORKFLOW_SLUG } from "../common/bot.js";
 import { repliesIn, statusComments } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 
@@ -19,12 +20,14 @@ export async function writeStatus(
 ): Promise<void> {
   const { status } = fresh;
   const { repo, pull, bot } = pass;
-  const [comment, ...doubles] = statusComments(bot, pull.comments);
-  // A comment can land after its request timed out, and after the next pass looked for it.
-  for (const { id } of doubles) await unlessRefused(pass, deleteComment(repo, id));
-
-  if (!comment && status.rows.length + status.problems.length === 0 && !status.advice) return;
-  if (comment && isSameAsStored(status, readMarker(STATUS_MARKER, comment.body)?.status)) return;
+  const [last] = statusComments(bot, pull.comments);
+  if (!last && status.rows.length + status.problems.length === 0 && !status.advice) return;
+  const isNews = !last || !isSameAsStored(status, readMarker(STATUS_MARKER, last.body)?.status);
+  pass.observer?.onStatus(status, isNews);
+  if (!isNews) return;
+  // The App replaces the Action's comment, since nothing under that login can be proven.
+  const isInherited = last && isShared(bot, last) && bot.slug !== WORKFLOW_SLUG;
+  const comment = isInherited ? undefined : last;
   const body = renderComment(fresh, repo.url, !comment && notice ? `cc ${mentions(notice)}` : "");
   const written = pass.records.statusComments(pull.number);
   const recorded = comment ? undefined : (await written.read()).get("status");
@@ -37,6 +40,7 @@ export async function writeStatus(
     }
     if (id) await editComment(repo, id, body);
     else await written.write([["status", await addComment(repo, pull.number, body)]]);
+    if (isInherited) await unlessRefused(pass, deleteComment(repo, last.id));
   } catch (error) {
     if (isRejection(error, 404)) throw new TransientError("The comment was deleted meanwhile");
     if (isRejection(error, /locked/i)) return reportInCheck(pass, body);
@@ -54,7 +58,7 @@ export function isSameAsStored(value: unknown, stored: unknown): boolean {
 /** The lock is a moderator's decision, so we leave it. Unlocking brings the comment. */
 async function reportInCheck({ repo, pull, bot, log }: Pass, body: string): Promise<void> {
   const isReported = await keepCheck(repo, {
-    appId: bot.appId,
+    app: bot,
     name: CHECK_NAMES.locked,
     head: pull.head,
     inputs: body,

@@ -1,15 +1,26 @@
+import { sourceOfBranch } from "../../config/template.js";
 import { Rejection } from "../../github/errors.js";
 import type { PullSummary } from "../../github/pull-summary.js";
 import { dequeue, disableAutoMerge } from "../../github/pulls.js";
-import { isOwn } from "./bot.js";
+import { isOwn, isShared } from "./bot.js";
 import type { Pass } from "./pass.js";
 
 export type Armable = Pick<PullSummary, "id" | "number" | "autoMergeBy" | "queuedBy"> &
-  Partial<Pick<PullSummary, "author">>;
+  Partial<Pick<PullSummary, "author" | "branch">>;
 
 /** What a person turned on, or put in the merge queue, is that person's decision. */
-export function isArmedByBot({ bot }: Pass, { autoMergeBy, queuedBy }: Armable): boolean {
-  return [autoMergeBy, queuedBy].some((author) => author && isOwn(bot, { author }));
+export function isArmedByBot(pass: Pass, backport: Armable): boolean {
+  return [backport.autoMergeBy, backport.queuedBy].some(
+    (author) =>
+      author &&
+      (isOwn(pass.bot, { author }) || (isShared(pass.bot, { author }) && mayArm(pass, backport))),
+  );
+}
+
+/** Other workflows turn on auto-merge under the Action's login, also for its backports. */
+function mayArm({ bot, config, problems }: Pass, { author, branch = "" }: Armable): boolean {
+  const isSet = config.auto_merge || problems.length > 0;
+  return !!isSet && !!author && isShared(bot, { author }) && !!sourceOfBranch(branch, config);
 }
 
 /** Turns the bot's auto-merge off for good. Gives false if GitHub refuses. */
@@ -33,9 +44,10 @@ export async function pause<T extends Armable>(pass: Pass, backport: T): Promise
 }
 
 /** Where GitHub failed to say, the bot's own backport is taken to be armed. */
-function mayBeArmed({ failedReads, bot }: Pass, { author }: Armable): boolean {
-  const isUnread = failedReads.some(({ place }) => place.some(isAboutMerging));
-  return isUnread && author !== undefined && isOwn(bot, { author });
+function mayBeArmed(pass: Pass, backport: Armable): boolean {
+  const { author } = backport;
+  const isUnread = pass.failedReads.some(({ place }) => place.some(isAboutMerging));
+  return isUnread && !!author && (isOwn(pass.bot, { author }) || mayArm(pass, backport));
 }
 
 export function isAboutMerging(field: unknown): boolean {

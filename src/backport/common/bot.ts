@@ -5,15 +5,23 @@ import type { HistoryCommit } from "../../github/commits.js";
 import type { Actor } from "../../github/shapes.js";
 import { privateAddress } from "../../github/viewer.js";
 import type { Person } from "../../merge/commit.js";
+import { originsOf } from "../../merge/message.js";
 
 export interface Bot {
-  appId: number;
+  /** Unknown to a host that was given only a token. */
+  appId?: number | undefined;
   slug: string;
+  /** The person whose token the Action was given. The bot's comments then bear that login. */
+  user?: string | undefined;
   /** The id of the App's account, which is not the App's own. */
   accountId?: number | undefined;
   /** The operator's key, if there is one. */
   signer?: Signer | undefined;
 }
+
+/** The App behind a workflow's own token. */
+export const WORKFLOW_SLUG = "github-actions";
+export const WORKFLOW_LOGIN = loginOf({ slug: WORKFLOW_SLUG });
 
 export function loginOf({ slug }: Pick<Bot, "slug">): string {
   return `${slug}[bot]`;
@@ -24,9 +32,23 @@ export function personOf(bot: Pick<Bot, "slug" | "accountId">, url: string): Per
   return { name: loginOf(bot), email: privateAddress(loginOf(bot), bot.accountId, url) };
 }
 
-/** Without a slug, as on the command line, any App passes for the bot. */
-export function isOwn({ slug }: Partial<Bot>, { author }: { author: Actor }): boolean {
+/** Whether only the bot can have written it. Without a slug, as on the command line, any App passes. */
+export function isOwn(bot: Partial<Bot>, { author }: { author: Actor }): boolean {
+  const { slug } = bot;
+  if (isShared(bot, { author })) return false;
   return author.isBot && (slug === undefined || author.login === loginOf({ slug }));
+}
+
+/**
+ * Whether the Action may have written it, under a login that others use too. Some workflows echo
+ * strangers' text, so a marker in it is only a claim. The App reads these as well, to take over.
+ */
+export function isShared({ user }: Partial<Bot>, { author }: { author: Actor }): boolean {
+  return author.login === WORKFLOW_LOGIN || author.login === user;
+}
+
+export function usesWorkflowToken({ slug, user }: Bot): boolean {
+  return slug === WORKFLOW_SLUG && user === undefined;
 }
 
 /**
@@ -39,10 +61,14 @@ export function notationOf(bot: Pick<Person, "name">): Notation {
 
 /** Amending or rebasing replaces the committer and the signature, so such a commit is not ours. */
 export function isOwnCommit({ slug = "", signer }: Partial<Bot>, commit: HistoryCommit): boolean {
-  const { author, committer } = commit;
+  const { author, committer, message } = commit;
+  const isBy = (name: string): boolean =>
+    committer.name === name ||
+    (author.name === name && /^GitHub( Enterprise)?$/.test(committer.name));
+  // Other workflows commit under this name too, as a formatter does. Theirs are no cherry-picks.
+  if (isBy(WORKFLOW_LOGIN)) return originsOf(message).length > 0;
   const name = loginOf({ slug });
-  const isSignedByGitHub = author.name === name && /^GitHub( Enterprise)?$/.test(committer.name);
-  return committer.name === name || isSignedByGitHub || hasMark(commit, name, signer);
+  return isBy(name) || hasMark(commit, name, signer);
 }
 
 function hasMark({ signature, committer }: HistoryCommit, bot: string, signer?: Signer): boolean {

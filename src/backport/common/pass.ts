@@ -6,7 +6,9 @@ import type { ObjectCache } from "../../github/object-cache.js";
 import { type PullReading, readPull } from "../../github/source-pull.js";
 import type { Resolver } from "../../merge/resolver/answer.js";
 import type { PullEvent, RepositoryRecords } from "../../state/records.js";
+import type { Status } from "../../state/status.js";
 import type { Bot } from "./bot.js";
+import { withMissedEvents } from "./missed-events.js";
 
 type LogLine = (fields: object, message: string) => void;
 
@@ -27,6 +29,14 @@ export interface Session {
   lastTry: boolean;
   /** Asks for a pass over a pull request of the same repository. */
   enqueue(pull: number, event: PullEvent): Promise<void>;
+  observer?: Observer;
+}
+
+/** For a host that reports on its passes. */
+export interface Observer {
+  onStatus(status: Status, isNews: boolean): void;
+  /** Without a number, GitHub's answer was lost. */
+  onOpened(target: string, backport?: number): void;
 }
 
 /** One pass over one pull request. */
@@ -58,5 +68,6 @@ export async function openPass(
     return reading.readFile(file);
   });
   const defaults = { config: DEFAULT_CONFIG, problems: [] };
-  return { ...session, ...reading, ...defaults, ...loaded, configFiles, failedReads };
+  const events = withMissedEvents(session.events, reading.pull);
+  return { ...session, ...reading, ...defaults, ...loaded, events, configFiles, failedReads };
 }

@@ -3,7 +3,7 @@ import type { Sha } from "../../merge/objects.js";
 import type { ConfigWatch, RepositoryRecords } from "../../state/records.js";
 import type { Pass } from "../common/pass.js";
 import type { Origin } from "../evidence/origin.js";
-import { listedPaths, namesOf } from "./watches.js";
+import { listedPaths, namesOf, type Watcher } from "./watches.js";
 
 // The bot's word on an open backport rests on the configuration, and on the branches that the change
 // came from. A push to either calls for a new look.
@@ -23,7 +23,7 @@ export async function watchLikelyGrounds(pass: Pass): Promise<void> {
 }
 
 /** With no origins, the watch ends. */
-export function watchOrigins({ records, pull }: Pass, origins: Watched[]): Promise<void> {
+export function watchOrigins({ records, pull }: Watcher, origins: Watched[]): Promise<void> {
   const interest = {
     branches: [...new Set(origins.map(({ branch }) => branch))],
     files: origins.some(({ hasMoved }) => hasMoved) ? [] : namesOf(listedPaths(pull) ?? []),

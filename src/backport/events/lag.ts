@@ -109,6 +109,7 @@ function isSeen(
       return !configTips.some((tip) => tip === event.before);
     case "rerun":
     case "merge-group":
+    case "missed":
     case "unknown":
       return true;
   }

@@ -112,9 +112,9 @@ export async function followUpsOf({ records }: Pass, pulls: number[]): Promise<n
 }
 
 /** The sources of the bot's open backports that hold this pull request through `--with`. */
-function holdersOf({ bot }: Pass, { mentions, number }: Source): number[] {
+function holdersOf(pass: Pass, { mentions, number }: Source): number[] {
   return mentions
-    .flatMap((one) => (one.state === "open" && factsOf(bot, one)) || [])
+    .flatMap((one) => (one.state === "open" && factsOf(pass, one)) || [])
     .flatMap(({ source, included }) => (included.includes(number) ? source : []));
 }
 

@@ -20,13 +20,19 @@ const LISTED_FILES = 100;
 
 export const EVERYTHING: Watch = { files: [], isDone: false };
 
-export function watch(pass: Pass, branch: string, interest: Watch | undefined): Promise<void> {
+/** A pass, or a host that restores what one would have recorded. */
+export interface Watcher {
+  records: RepositoryRecords;
+  pull: { number: number; paths: string[] };
+}
+
+export function watch(pass: Watcher, branch: string, interest: Watch | undefined): Promise<void> {
   return pass.records.watches(branch).write([[String(pass.pull.number), interest]]);
 }
 
 /** Watches what can change a row. `paths` are the branch's own names for a change that it has. */
 export async function watchRow(
-  pass: Pass,
+  pass: Watcher,
   target: string,
   row: Row | undefined,
   { paths, tip }: { paths: string[] | undefined; tip: Sha | undefined },
@@ -131,7 +137,7 @@ export async function watchersOf(records: RepositoryRecords, news: News): Promis
   );
   // A push that the bot did not hear of may have changed any file.
   const last = (await heard.read()).get("tip");
-  const hasMissed = move && last !== move.before && last !== move.after;
+  const hasMissed = move && last !== undefined && last !== move.before && last !== move.after;
   const waiting = (hasMissed ? watches : touched)
     .filter(([, one]) => !one.isDone && !one.isOpen)
     .slice(0, MAX_WOKEN);

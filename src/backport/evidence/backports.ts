@@ -21,10 +21,11 @@ import { type Store, withStore } from "../../merge/store.js";
 import type { BackportFacts } from "../../state/backport.js";
 import type { RepositoryRecords } from "../../state/records.js";
 import { allEnded, orNothing } from "../common/best-effort.js";
-import { isOwn, isOwnCommit } from "../common/bot.js";
+import { isOwnCommit, isShared } from "../common/bot.js";
 import { findLanded, isAnothers } from "../pick/landed.js";
 import { CORRESPONDS, type Sought, soughtIn } from "./change.js";
-import { type ClaimContext, claimsOf, factsOf } from "./claims.js";
+import { withProvenChoices } from "./choices.js";
+import { type ClaimContext, claimsOf, factsOf, isOwnPull } from "./claims.js";
 
 export interface EvidenceContext extends ClaimContext {
   repo: Repository;
@@ -101,11 +102,13 @@ export async function findBackports(
     const backport: Backport = {
       ...pull,
       trust: trusts[index] ?? "none",
-      isByHand: !isOwn(bot, pull),
-      facts: factsOf(bot, pull),
+      isByHand: !isOwnPull(context, pull),
+      facts: factsOf(context, pull),
       isUntouched: tip && isOwnCommit(bot, tip),
     };
     const landing = landings[merged.indexOf(pull.number)];
+    if (landing && backport.facts && isShared(bot, pull))
+      backport.facts = await withProvenChoices(context, backport.facts);
     if (landing) return verifyMerged(context, backport, landing, sought);
     if (backport.trust === "own") return withMarkers(context, backport);
     if (backport.trust === "none") {
@@ -156,7 +159,7 @@ async function trustIn(
   source: number | undefined,
 ): Promise<Backport["trust"]> {
   // The first claim is the marker's; after an edit that lost the marker, the branch name's.
-  if (isOwn(context.bot, pull) && source && claimsOf(context, pull)[0] === source) return "own";
+  if (isOwnPull(context, pull) && source && claimsOf(context, pull)[0] === source) return "own";
   return (await isVouchedFor(context, pull)) ? "vouched" : "none";
 }
 

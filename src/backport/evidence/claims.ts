@@ -5,7 +5,7 @@ import type { Repository } from "../../github/repository.js";
 import type { Source } from "../../github/sources.js";
 import { BACKPORT_MARKER, type BackportFacts } from "../../state/backport.js";
 import { readMarker } from "../../state/marker.js";
-import { type Bot, isOwn } from "../common/bot.js";
+import { type Bot, isOwn, isShared } from "../common/bot.js";
 
 export interface ClaimContext {
   repo: Pick<Repository, "url" | "owner" | "name">;
@@ -43,21 +43,31 @@ const BRANCH_FORMS = [
   `^(?:backport|mergify/bp|patchback/backports)/.*/pr-(${NUMBER})`,
 ].map((form) => new RegExp(form, "i"));
 
-/** What the bot wrote down in a backport of its own. Anyone else's marker means nothing. */
-export function factsOf(bot: Partial<Bot>, pull: PullSummary): BackportFacts | undefined {
-  return isOwn(bot, pull) ? readMarker(BACKPORT_MARKER, pull.body) : undefined;
+type Identity = Pick<ClaimContext, "bot" | "config">;
+type Claimant = Pick<PullSummary, "number" | "title" | "body" | "author" | "branch" | "isFromFork">;
+
+/** Under a shared login it takes the marker and the bot's name for the branch, which no echo gives. */
+export function isOwnPull(context: Identity, pull: PullSummary): boolean {
+  return isOwn(context.bot, pull) || factsOf(context, pull) !== undefined;
 }
 
-export function ownOpenBackports(bot: Partial<Bot>, { number, mentions }: Source): PullSummary[] {
-  return mentions.filter((one) => one.state === "open" && factsOf(bot, one)?.source === number);
+/** What the bot wrote down in a backport of its own. Anyone else's marker means nothing. */
+export function factsOf({ bot, config }: Identity, pull: Claimant): BackportFacts | undefined {
+  if (isOwn(bot, pull)) return readMarker(BACKPORT_MARKER, pull.body);
+  const facts = isShared(bot, pull) && !pull.isFromFork && readMarker(BACKPORT_MARKER, pull.body);
+  return facts && facts.source === sourceOfBranch(pull.branch, config) ? facts : undefined;
+}
+
+export function ownOpenBackports(context: Identity, { number, mentions }: Source): PullSummary[] {
+  return mentions.filter((one) => one.state === "open" && factsOf(context, one)?.source === number);
 }
 
 /**
  * The pull requests that this one says it is a backport of, in the bot's words or another tool's.
  * Anyone can say so: a claim only makes it a candidate.
  */
-export function claimsOf({ repo, config, bot }: ClaimContext, pull: PullSummary): number[] {
-  const facts = factsOf(bot, pull);
+export function claimsOf({ repo, config, bot }: ClaimContext, pull: Claimant): number[] {
+  const facts = factsOf({ bot, config }, pull);
   const title = plainLine(pull.title, repo);
   const lines = linesOf(pull.body).map((line) => plainLine(line, repo));
   const listStart = lines.findIndex((line) => LIST_OPENING.test(line));

@@ -103,9 +103,11 @@ export async function findFollowUps(
       if (findRevert(repo, later, { ...own, subjects: [] })) continue;
       chain.ids.push(...own.ids);
       chain.pulls.push(...own.pulls);
-      const settled = readStatus(bot, pull?.comments ?? []).status.rows.filter(
-        (row) => row.outcome.kind === "cancelled" || progressOf(row) === "done",
-      );
+      const merged = pull?.mentions.filter(({ state }) => state === "merged") ?? [];
+      const settled = readStatus(bot, pull?.comments ?? [])
+        .status.rows.filter((row) => row.outcome.kind === "cancelled" || progressOf(row) === "done")
+        // This lets auto-merge go on, so an unproven row needs a merge to bear it out.
+        .filter((row) => !row.isUnproven || merged.some(({ base }) => base === row.target));
       found.push({ name, settledOn: settled.map(({ target }) => target) });
       await search(pull ?? { mentions: [] });
     }

@@ -10,13 +10,12 @@ import { filesOf } from "../../merge/trees.js";
 import { backportIn } from "../../state/outcome.js";
 import type { Row } from "../../state/status.js";
 import { once } from "../common/best-effort.js";
-import { isOwn } from "../common/bot.js";
 import { backportBranch } from "../pick/naming.js";
 import type { Acceptance } from "./arrivals.js";
 import { type Backport, claimantsAmong, type EvidenceContext, findBackports } from "./backports.js";
 import { candidateOf, type Names } from "./candidates.js";
 import { earliestArrival, soughtIn, versionsOf } from "./change.js";
-import { claimsOf, ownOpenBackports } from "./claims.js";
+import { claimsOf, isOwnPull, ownOpenBackports } from "./claims.js";
 import type { FollowUp } from "./follow-ups.js";
 import { baseLogStart, followUpsOf, MAX_ORIGINS, type Origin, readOrigins } from "./origin.js";
 import { findPresence, type Presence } from "./presence.js";
@@ -86,7 +85,7 @@ export async function inspect(
   const mentioning = claimantsAmong(context, { source, pulls: mentions, recorded });
   // These can get a row of their own, which must speak of the branch as it is.
   const reached = mentioning
-    .filter((one) => one.state === "merged" || isOwn(context.bot, one))
+    .filter((one) => one.state === "merged" || isOwnPull(context, one))
     .map(({ base }) => base);
   const wanted = new Map([...targets, ...reached].map((branch) => [branch, since]));
   if (landing) wanted.set(landing.base, baseLogStart(landing));
@@ -94,7 +93,7 @@ export async function inspect(
   if (source) {
     for (const target of targets) branches.add(backportBranch(config, source.number, target));
     // A backport keeps its branch when its target is renamed.
-    for (const { branch } of ownOpenBackports(context.bot, source)) branches.add(branch);
+    for (const { branch } of ownOpenBackports(context, source)) branches.add(branch);
   }
   const [{ tips, logs, pulls }, commits, originals] = await Promise.all([
     readBranches(repo, {
@@ -155,7 +154,7 @@ export async function inspect(
     }),
     async standingOn(target, asked) {
       const row = rows.find((one) => one.target === target);
-      const { acceptance: now } = asked ?? row ?? {};
+      const { acceptance: now } = asked ?? (row?.isUnproven ? {} : row) ?? {};
       const acceptance = now && now.id === row?.acceptance?.id ? row.acceptance : now;
       const backports = claimants.filter(
         ({ base, isRewritten }) => base === target && !isRewritten,
@@ -169,7 +168,7 @@ export async function inspect(
       const names = namesOf(commits, source, elsewhere);
       const presence = log
         ? await findPresence(context, { repo, sought, names, paths, log }, merged, {
-            reported: row?.outcome,
+            reported: row,
             acceptance,
           })
         : onDeletedBranch(merged, row);

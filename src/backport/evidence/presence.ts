@@ -7,6 +7,7 @@ import { originsOf } from "../../merge/message.js";
 import { isSame, type Sha } from "../../merge/objects.js";
 import { entryAt, filesOf } from "../../merge/trees.js";
 import type { MissingEdit, Outcome } from "../../state/outcome.js";
+import type { Row } from "../../state/status.js";
 import { orNothing } from "../common/best-effort.js";
 import { pickOptionsOf, preparePick } from "../pick/prepare.js";
 import { type Acceptance, type Confirmed, confirm, type Search } from "./arrivals.js";
@@ -45,7 +46,7 @@ interface Seen {
 
 /** What is known of a branch from earlier. */
 export interface Known {
-  reported?: Outcome | undefined;
+  reported?: Row | undefined;
   acceptance?: Acceptance | undefined;
 }
 
@@ -59,14 +60,15 @@ export async function findPresence(
   { reported, acceptance }: Known,
 ): Promise<Presence> {
   const { repo, sought, names, log } = search;
-  const wasThere = reported !== undefined && isByContentAlone(reported);
+  const wasThere =
+    reported !== undefined && !reported.isUnproven && isByContentAlone(reported.outcome);
   const listed = listCandidates(repo, names, merged, log);
   const isStated = merged.length > 0 || listed.some(({ link }) => link === "stated");
   const older = isStated ? [] : await findInOlderHistory(repo, sought.commits, log);
   const ids = listed.flatMap(({ entries }) => entries.map(({ id }) => id));
   const hasRevert = findRevert(repo, log.entries, { ids, pulls: [], subjects: [] });
   const wasReported =
-    reported && ["already-present", "partial", "reverted"].includes(reported.kind);
+    reported && ["already-present", "partial", "reverted"].includes(reported.outcome.kind);
   const isNamed = isStated || older.length > 0 || hasRevert || wasReported || acceptance;
   // Most requests are for a branch that plainly lacks the change, and need no further read.
   if (!isNamed && (listed.length === 0 || (await orNothing(lacksAll(context, search))) !== false))

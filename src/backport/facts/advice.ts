@@ -85,8 +85,7 @@ export async function readAdvice(
   // Another pull request's backport may have taken this one along, and rewritten its lines since.
   const carried = source.mentions
     .filter(
-      (one) =>
-        one.state !== "closed" && factsOf(context.bot, one)?.included.includes(source.number),
+      (one) => one.state !== "closed" && factsOf(context, one)?.included.includes(source.number),
     )
     .map((one) => one.base);
   const decided = [...question.decided, ...carried];

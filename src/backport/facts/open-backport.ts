@@ -7,11 +7,10 @@ import { BudgetSpent } from "../../merge/limits.js";
 import { withStore } from "../../merge/store.js";
 import { type Refusal, refusal } from "../../state/outcome.js";
 import { allEnded } from "../common/best-effort.js";
-import { isOwn } from "../common/bot.js";
 import { readStatus } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 import { type Backport, type EvidenceContext, isVouchedFor } from "../evidence/backports.js";
-import { claimsOf, factsOf } from "../evidence/claims.js";
+import { claimsOf, factsOf, isOwnPull } from "../evidence/claims.js";
 import { type Inspection, inspect } from "../evidence/inspect.js";
 import { findAllLanded } from "../pick/included.js";
 import type { Landed } from "../pick/landed.js";
@@ -43,8 +42,8 @@ const UNVOUCHED_REQUESTS = 150;
 
 /** The merged pull requests that this one says it backports. Of a chain, the last link counts. */
 export async function findSources(pass: Pass): Promise<number[]> {
-  const { repo, pull, bot } = pass;
-  const facts = factsOf(bot, pull);
+  const { repo, pull } = pass;
+  const facts = factsOf(pass, pull);
   if (facts) return [...facts.included, facts.source];
   const claimed = await readSources(repo, claimsOf(pass, pull));
   const merged = claimed.filter(({ state, base }) => state === "merged" && base !== pull.base);
@@ -53,8 +52,9 @@ export async function findSources(pass: Pass): Promise<number[]> {
   return merged.filter((source) => !isPassedOn(source)).map(({ number }) => number);
 }
 
-export async function trustOf({ repo, pull, bot }: Pass): Promise<Backport["trust"]> {
-  if (isOwn(bot, pull)) return "own";
+export async function trustOf(pass: Pass): Promise<Backport["trust"]> {
+  const { repo, pull } = pass;
+  if (isOwnPull(pass, pull)) return "own";
   return (await isVouchedFor({ canWrite: (login) => canWrite(repo, login) }, pull))
     ? "vouched"
     : "none";
@@ -65,12 +65,12 @@ export async function examine(
   sources: number[],
   trust: Backport["trust"],
 ): Promise<Examined> {
-  const { pull, bot, config, scratchRoot } = pass;
+  const { pull, config, scratchRoot } = pass;
   const repo =
     trust === "none"
       ? { ...pass.repo, api: pass.repo.api.limitedTo(UNVOUCHED_REQUESTS) }
       : pass.repo;
-  const marker = factsOf(bot, pull);
+  const marker = factsOf(pass, pull);
   const known = { target: pull.base, sources, marker: marker ?? {} };
   return withStore(scratchRoot, new ObjectReader(repo), async (store) => {
     const context = contextOf({ ...pass, repo }, store);

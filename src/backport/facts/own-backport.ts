@@ -65,6 +65,7 @@ async function standingCautions(
   const known = facts.reported?.outcome;
   if (known?.kind !== "backport" || known.pull !== backport.number) return undefined;
   const hasMoved =
+    facts.reported?.isUnproven ||
     !backport.isUntouched ||
     facts.isUnfinished ||
     known.stale ||

@@ -4,13 +4,14 @@ import type { Draft } from "../../merge/proposals/draft.js";
 import { contentsOf } from "../../report/description.js";
 import { clip } from "../../report/markdown.js";
 import { type Cause, causeOf, pathsOf, type Recipe, refusal } from "../../state/outcome.js";
-import { isOwn, isOwnCommit } from "../common/bot.js";
+import { isOwnCommit } from "../common/bot.js";
 import { digestOf } from "../common/digest.js";
 import { TOO_MANY_TARGETS } from "../common/limits.js";
 import { findCause } from "../conflicts/cause.js";
 import { followCause } from "../conflicts/follow-cause.js";
 import { findOffers } from "../conflicts/offers.js";
 import { siblingsFor } from "../conflicts/siblings.js";
+import { isOwnPull } from "../evidence/claims.js";
 import { findAwaitedByRevert } from "../evidence/related.js";
 import type { Landed } from "../pick/landed.js";
 import { backportBranch, recipeFor } from "../pick/naming.js";
@@ -36,7 +37,7 @@ export async function readPlan(target: Target, decision: PickDecision): Promise<
   if (!onto) throw new TransientError("The target branch is gone");
   const retargeted = inspection.pulls.find(
     (one) =>
-      one.branch === branch && one.state === "open" && one.base !== name && isOwn(pass.bot, one),
+      one.branch === branch && one.state === "open" && one.base !== name && isOwnPull(pass, one),
   )?.number;
   const slot = {
     onto,

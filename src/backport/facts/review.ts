@@ -20,7 +20,7 @@ import type { Request } from "../requests/requests.js";
 import { NO_OPTIONS } from "../requests/triggers.js";
 import { isOnItsWay } from "../rules/advice.js";
 import type { Demand, MergeResult, ReviewFacts } from "../rules/review.js";
-import { stateOf } from "../rules/state.js";
+import { overruledIn, stateOf } from "../rules/state.js";
 
 // The pass over a source and the pass over its backport both gather the facts of a review here.
 
@@ -64,7 +64,7 @@ export function demandOf(
   const outcome = row?.outcome;
   // A stranger's pick must not bring back what a maintainer has closed or reverted.
   const isAnswered = outcome !== undefined && isOnItsWay(outcome);
-  const has = !request?.options.force && stateOf(standing, row?.overruled)?.kind === "has";
+  const has = !request?.options.force && stateOf(standing, overruledIn(row))?.kind === "has";
   const isWanted = trust === "vouched" || (stands && (trust === "own" || isAnswered));
   const wasRefused =
     trust === "own" ||

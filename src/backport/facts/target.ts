@@ -70,6 +70,10 @@ export async function readTarget(source: SourceFacts, name: string, row?: Row): 
     shouldRetryConflict:
       cause !== undefined &&
       (cause.isPending || drawnOn.length > known.length || (await appliesNow())),
+    // With no record of a refusal, as in a new run of the Action, its cause may have been mended.
+    shouldVerifyRow:
+      (row?.isUnproven === true || row?.outcome.kind === "refused") &&
+      !row.triggers.every((id) => wanted.answered.has(id)),
     stale: open && paths.length > 0 ? { pull: open.number, paths, isNews } : undefined,
     isUnfinished: unfinished.has(name),
   };

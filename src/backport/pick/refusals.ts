@@ -10,6 +10,7 @@ import { CannotPick } from "../common/best-effort.js";
 const MAX_DETAIL = 400;
 
 const REASONS: [RegExp, RefusalReason][] = [
+  [/actions is not permitted to create/i, "actions-setting"],
   [/archived/i, "archived"],
   [/secret/i, "secret"],
   [/verified signatures/i, "unsigned"],

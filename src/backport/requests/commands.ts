@@ -13,8 +13,7 @@ import { canWrite } from "../../github/issues.js";
 import type { Actor } from "../../github/shapes.js";
 import type { Pull } from "../../github/source-pull.js";
 import type { TriggerVerdict } from "../../state/records.js";
-import { isOwn } from "../common/bot.js";
-import { repliesIn } from "../common/own-comments.js";
+import { mayBeOwn, repliesIn } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 import { checkPaths } from "./paths.js";
 import { DESCRIPTION, type Seen } from "./seen.js";
@@ -80,22 +79,26 @@ export async function readCommands(pass: Pass, seen: Seen): Promise<CommandReadi
   const reading: CommandReading = { allowed: [], fresh: [], refused: [], verdicts: [] };
   const spent = new Map<string, number>();
   const candidates = [descriptionOf(pull), ...pull.comments]
-    .filter((comment) => !isOwn(bot, comment) && MAY_HOLD_A_COMMAND.test(comment.body))
+    .filter((comment) => !mayBeOwn(bot, comment) && MAY_HOLD_A_COMMAND.test(comment.body))
     .sort((a, b) => a.body.length - b.body.length);
 
   for (const comment of candidates) {
     const id = commandId(comment);
     const { login } = comment.author;
-    if (seen.isAccepted(id)) {
+    const mayCommand = async (): Promise<boolean> =>
+      isCommandApp(config, comment.author) || canWrite(repo, login);
+    if (seen.isAccepted(id) && (!seen.isUnproven(id) || (await mayCommand()))) {
       reading.allowed.push({ id, comment, commands: await parse(comment.body) });
       continue;
     }
-    if (seen.verdicts.has(id) || refusals.some(({ to }) => to === id)) continue;
+    const binding = refusals.filter(({ isUnproven }) => !isUnproven);
+    if (seen.verdicts.has(id) || binding.some(({ to }) => to === id)) continue;
     const wasRefused = refusals.some(({ refused }) => refused === login);
     // A person is told only once, so their other old commands may have been refused in silence.
-    if (!seen.sawComment(comment.id) && (wasRefused || !seen.seesAll)) continue;
+    const mayBeJudged = binding.some(({ refused }) => refused === login) || !seen.seesAll;
+    if (!seen.sawComment(comment.id) && mayBeJudged) continue;
 
-    const isWriter = isCommandApp(config, comment.author) || (await canWrite(repo, login));
+    const isWriter = await mayCommand();
     const [account, start] = [isWriter ? login : "", performance.now()];
     const hasTime =
       comment.body.length <= PARSING.alwaysUpTo || (spent.get(account) ?? 0) < PARSING.ms;
@@ -108,7 +111,7 @@ export async function readCommands(pass: Pass, seen: Seen): Promise<CommandReadi
     reading.verdicts.push([id, isWriter ? (asks ? "accepted" : "ignored") : "refused"]);
     if (commands.length === 0) continue;
     reading[isWriter ? "allowed" : "refused"].push({ id, comment, commands });
-    if (!isWriter) refusals.push({ to: id, refused: login });
+    if (!isWriter) refusals.push({ to: id, refused: login, isUnproven: false });
   }
   reading.allowed.sort((a, b) => Number(a.comment.id) - Number(b.comment.id));
   return { ...reading, fresh: reading.allowed.filter(({ id }) => !seen.isAccepted(id)) };

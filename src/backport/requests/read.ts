@@ -47,7 +47,7 @@ export async function readWanted(pass: Pass, status: Status): Promise<Wanted> {
     branches: await matchBranches(repo, names, branches),
     reported: [
       ...[...status.rows, ...(status.advice ?? [])].map(({ target }) => target),
-      ...ownOpenBackports(pass.bot, pull).map((backport) => backport.base),
+      ...ownOpenBackports(pass, pull).map((backport) => backport.base),
     ],
     wasSeen: (trigger: Trigger, target: string) =>
       seenTriggers.includes(trigger) || seen.targets.has(target),

@@ -15,6 +15,8 @@ export interface Seen {
   /** The targets that the bot has worked on for this pull request. */
   targets: Set<string>;
   isAccepted(id: string): boolean;
+  /** Whether only an unproven comment says so. */
+  isUnproven(id: string): boolean;
   sawLabel(name: string): boolean;
   sawMilestone: boolean;
   sawComment(id: string): boolean;
@@ -24,14 +26,19 @@ export interface Seen {
 export const DESCRIPTION = "0";
 
 export async function readSeen(pass: Pass, status: Status): Promise<Seen> {
-  const { pull, bot, events, records } = pass;
+  const { pull, events, records } = pass;
   const verdicts = await records.triggers(pull.number).read();
   const accepted = new Set(status.accepted);
   for (const [id, verdict] of verdicts) {
     if (verdict === "accepted" || verdict === "answered") accepted.add(id);
+    else if (status.isUnproven) accepted.delete(id);
   }
-  const opened = pull.mentions.filter((other) => factsOf(bot, other)?.source === pull.number);
+  const opened = pull.mentions.filter((other) => factsOf(pass, other)?.source === pull.number);
   const answered = status.rows.filter(({ triggers }) => triggers.length > 0);
+  // A branch that is cut late can be spelled otherwise than the row that waits for it.
+  const waiting = answered.flatMap(({ outcome, triggers }) =>
+    outcome.kind === "no-branch" ? triggers : [],
+  );
   const pullEvents = events.filter((event) => event.kind === "pull");
   const sawDescription =
     pullEvents.some(({ description }) => description === digestOfCommands(pull.body)) ||
@@ -43,8 +50,10 @@ export async function readSeen(pass: Pass, status: Status): Promise<Seen> {
     seesAll: pull.state === "open" || events.some(isFromBeforeMerge),
     targets: new Set([...answered.map(({ target }) => target), ...opened.map(({ base }) => base)]),
     isAccepted: (id) => accepted.has(id),
+    isUnproven: (id) => status.isUnproven === true && !verdicts.has(id),
     sawLabel: (name) =>
-      events.some((event) => event.kind === "label" && event.isAdded && event.name === name),
+      events.some((event) => event.kind === "label" && event.isAdded && event.name === name) ||
+      waiting.includes(pull.labellings.findLast(({ label }) => label === name)?.id ?? ""),
     sawMilestone: pullEvents.some(
       ({ milestone }) => milestone && milestone === pull.milestone?.number,
     ),

@@ -79,7 +79,8 @@ export function triggersOf(
 /** The branches for which a trigger has been answered. */
 export function targetsMeantBy(id: string, rows: Row[]): string[] {
   return rows
-    .filter(({ triggers, outcome }) => triggers.includes(id) && outcome.kind !== "no-branch")
+    .filter(({ isUnproven, outcome }) => !isUnproven && outcome.kind !== "no-branch")
+    .filter(({ triggers }) => triggers.includes(id))
     .map(({ target }) => target);
 }
 

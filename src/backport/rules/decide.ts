@@ -6,7 +6,7 @@ import type { Standing } from "../evidence/inspect.js";
 import type { Request } from "../requests/requests.js";
 import type { Trigger } from "../requests/triggers.js";
 import { isAsAsked, leavesOut } from "./review.js";
-import { idOf, isIgnored, stateOf } from "./state.js";
+import { idOf, isIgnored, overruledIn, stateOf } from "./state.js";
 
 /** All that the next step for one target depends on. */
 export interface TargetFacts extends Standing {
@@ -18,6 +18,8 @@ export interface TargetFacts extends Standing {
   reported: Row | undefined;
   /** Since the last conflict, a sibling or a prerequisite has merged, or the search for one timed out. */
   shouldRetryConflict: boolean;
+  /** Whether the row's conflict or refusal must be found again before it can stand. */
+  shouldVerifyRow: boolean;
   /** An open backport that no longer merges, or no longer gives git's pick. `isNews` when the target has just moved. */
   stale?: { pull: number; paths: string[]; isNews: boolean } | undefined;
   /** The unmerged pull request of the topic branch that the source merged into. */
@@ -79,15 +81,15 @@ export function decide(facts: TargetFacts): Decision {
     const { branch, number: pull } = topic;
     return report({ kind: "awaits-topic", branch, pull, isClosed: topic.state === "closed" });
   }
-  if (reported && standsUntilRetried(reported.outcome) && !isRetried(facts))
-    return report(reported.outcome);
+  const stands = reported && standsUntilRetried(reported.outcome) && !facts.shouldVerifyRow;
+  if (stands && !isRetried(facts)) return report(reported.outcome);
   return { kind: "pick", request };
 }
 
 /** What the branch has or had, and backports, to ignore because a maintainer asked again afterwards. */
 export function ignoredEvidence(facts: TargetFacts): Row["overruled"] {
   const { request, newTriggers, presence, backports, reported } = facts;
-  const earlier = reported?.overruled ?? [];
+  const earlier = overruledIn(reported);
   const isForced = newTriggers.some(({ options }) => options.force);
   const isAskedAgain = ({ closedAt = "" }: Backport): boolean =>
     (request?.triggers ?? []).filter(namesTarget).some((trigger) => {
@@ -96,7 +98,8 @@ export function ignoredEvidence(facts: TargetFacts): Row["overruled"] {
       const isNew =
         newTriggers.includes(trigger) && reported && reported.outcome.kind !== "retrying";
       // The bot may have closed it for a cancel, before it heard of the trigger that followed.
-      const wasCancelled = reported?.outcome.kind === "cancelled";
+      const wasCancelled =
+        reported?.outcome.kind === "cancelled" && (!reported.isUnproven || lead > -CLOCK_MARGIN_MS);
       return lead > 0 || ((lead === 0 || wasCancelled) && isNew);
     });
   const kept = (id: number | string, isNow: boolean): Row["overruled"] =>
@@ -120,12 +123,13 @@ function isAskedPast(facts: TargetFacts): boolean {
   const { presence, newTriggers, request, reported } = facts;
   if (presence.kind === "absent") return false;
   if (request?.options.force && ownOpenBackport(facts)) return true;
-  // The row remembers what an answered trigger asked past. Where it was deleted, the times tell.
+  // The row remembers what an answered trigger asked past. Where it was deleted or is unproven, the times tell.
   const later = (request?.triggers ?? []).filter((trigger) =>
     newTriggers.includes(trigger)
       ? trigger.at > presence.at - CLOCK_MARGIN_MS
-      : !reported && trigger.at > presence.at,
+      : (!reported || reported.isUnproven) && trigger.at > presence.at,
   );
+  if (reported?.isUnproven && later.some(({ options }) => options.force)) return true;
   if (presence.kind === "reverted") return later.some(namesTarget);
   return (
     (presence.kind === "partial" || presence.hasChosenOmission === true) &&

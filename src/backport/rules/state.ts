@@ -92,6 +92,11 @@ export function idOf({
   return `${kind} ${commit}`;
 }
 
+/** To ignore evidence can bring a reverted change back, so an unproven row has no say in it. */
+export function overruledIn(row: Partial<Row> | undefined): Row["overruled"] {
+  return (!row?.isUnproven && row?.overruled) || [];
+}
+
 export function isIgnored(presence: Presence, ignored: Row["overruled"]): boolean {
   if (presence.kind === "absent") return false;
   // Version 2 of the comment called a part of a change "on-branch".

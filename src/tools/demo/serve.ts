@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { Sandbox } from "../sandbox/index.js";
+import { asWorkflowEvent, Sandbox } from "../sandbox/index.js";
 import { MAINTAINER } from "../sandbox/model/accounts.js";
 import { openExample } from "./example.js";
 import { temporaryFolder } from "./stage.js";
@@ -21,16 +21,14 @@ export async function serveExample(): Promise<Served> {
   const folder = temporaryFolder("backporter-demo-");
   const sandbox = await Sandbox.start({ parentFolder: folder });
   let merge = "{}";
-  sandbox.webhooks.observe(({ action, body }) => {
-    if (action === "closed") merge = body;
+  sandbox.webhooks.observe((event) => {
+    if (event.action === "closed") merge = asWorkflowEvent(event)?.payload ?? merge;
   });
   const { source, targets } = await openExample(sandbox, { isLabelled: true });
 
   const eventFile = join(folder, "event.json");
   const keyFile = join(folder, "private-key.pem");
-  // Only an App's webhook names an installation. A workflow's event does not.
-  const event: unknown = { ...JSON.parse(merge), installation: undefined };
-  await writeFile(eventFile, JSON.stringify(event, null, 2));
+  await writeFile(eventFile, merge);
   await writeFile(keyFile, sandbox.app.privateKey);
   const variables = {
     ...sandbox.botEnvironment(),

@@ -1,5 +1,6 @@
 import { type Bot, isOwn, isOwnCommit } from "../../backport/common/bot.js";
 import { factsOf } from "../../backport/evidence/claims.js";
+import { DEFAULT_CONFIG } from "../../config/schema.js";
 import { readBranches } from "../../github/branches.js";
 import type { HistoryCommit } from "../../github/commits.js";
 import type { Comment } from "../../github/conversation.js";
@@ -78,7 +79,7 @@ export function backportChecks(workspace: Workspace, fixture: Fixture, bot: Bot)
       async run() {
         const { comment, pull } = backport();
         ensure(isOwn(bot, comment), `The bot's comment reads as by ${comment.author.login}`);
-        const isMarked = factsOf(bot, pull)?.source === fixture.source;
+        const isMarked = factsOf({ bot, config: DEFAULT_CONFIG }, pull)?.source === fixture.source;
         ensure(isMarked, `The marker in #${pull.number} does not read as the bot's`);
       },
     },

@@ -38,7 +38,7 @@ export function featureChecks(workspace: Workspace, fixture: Fixture, bot: Bot):
 async function checkCheckRuns(
   { repo, timing }: Workspace,
   { root }: Fixture,
-  { appId }: Bot,
+  app: Bot,
 ): Promise<void> {
   const result = {
     conclusion: "neutral",
@@ -50,7 +50,7 @@ async function checkCheckRuns(
     objection: (exists: boolean) => string | undefined,
   ): Promise<void> => {
     const isKept = await keepCheck(repo, {
-      ...{ appId, name: "Backporter doctor", head: root.id, inputs },
+      ...{ app, name: "Backporter doctor", head: root.id, inputs },
       async compute(run) {
         const reason = objection(run !== undefined);
         ensure(!reason, `GitHub does not show ${reason}`);

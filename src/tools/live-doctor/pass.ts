@@ -7,7 +7,8 @@ import { backportBranch } from "../../backport/pick/naming.js";
 import { runPass } from "../../backport/reconcile.js";
 import { type Config, DEFAULT_CONFIG } from "../../config/schema.js";
 import { TransientError } from "../../github/errors.js";
-import { type RecordStore, RepositoryRecords } from "../../state/records.js";
+import { memoryStore } from "../../state/memory-store.js";
+import { RepositoryRecords } from "../../state/records.js";
 import type { Fixture } from "./fixture.js";
 import { poll } from "./poll.js";
 import type { Workspace } from "./workspace.js";
@@ -54,20 +55,5 @@ function configFor({ prefix }: Workspace): Config {
     add_author_as_assignee: false,
     pre_merge_check: false,
     review_check: false,
-  };
-}
-
-function memoryStore(): RecordStore {
-  const topics = new Map<string, Map<string, string>>();
-  return {
-    readRecords: async (topic) => new Map(topics.get(topic)),
-    async writeRecords(topic, changes) {
-      const records = topics.get(topic) ?? new Map<string, string>();
-      for (const [key, text] of changes) {
-        if (text === undefined) records.delete(key);
-        else records.set(key, text);
-      }
-      topics.set(topic, records);
-    },
   };
 }

@@ -21,3 +21,4 @@ export type { Role, Ruleset, Settings } from "./model/settings.js";
 export type { StackMergeOptions } from "./model/stacks.js";
 export { type BotEnvironment, Sandbox, type SandboxOptions } from "./sandbox.js";
 export type { Delivery, WebhookEvent } from "./webhooks.js";
+export { asWorkflowEvent } from "./workflow-event.js";

@@ -9,7 +9,9 @@ import { ApiServer } from "./http/server.js";
 import { Tokens } from "./http/tokens.js";
 import { apiUrl } from "./json/accounts.js";
 import { type Account, sameName } from "./model/accounts.js";
+import type { Permissions } from "./model/app.js";
 import { type App, type AppOptions, createApp, type Installation } from "./model/app.js";
+import { ACTIONS_APP } from "./model/caller.js";
 import type { RepositoryOptions } from "./model/git-repository.js";
 import { GITHUB_LIMITS, type Limits } from "./model/limits.js";
 import type { ForeignPullSpec } from "./model/opening.js";
@@ -35,6 +37,12 @@ export type BotEnvironment = Record<
   "APP_ID" | "PRIVATE_KEY" | "WEBHOOK_SECRET" | "GHE_HOST" | "GHE_PROTOCOL",
   string
 >;
+
+const WORKFLOW_PERMISSIONS: Permissions = {
+  contents: "write",
+  pull_requests: "write",
+  checks: "write",
+};
 
 /** A local GitHub over real git repositories, with one App. It listens on 127.0.0.1 only. */
 export class Sandbox {
@@ -147,6 +155,15 @@ export class Sandbox {
     const installation = this.installation(owner);
     const grant = { installation, permissions: { ...installation.permissions } };
     return this.#tokens.issue({ login: this.app.botLogin, grant });
+  }
+
+  /** A job's GITHUB_TOKEN, with the `permissions` of its workflow. None can change workflows. */
+  workflowToken(owner: string, permissions: Permissions = WORKFLOW_PERMISSIONS): string {
+    const grant = {
+      installation: this.installation(owner),
+      permissions: { ...permissions, workflows: undefined },
+    };
+    return this.#tokens.issue({ login: this.user(ACTIONS_APP.login).login, grant });
   }
 
   /** Ends every installation token, before the time that it was given. */

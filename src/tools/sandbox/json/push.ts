@@ -3,6 +3,7 @@ import { type GitRepository, HEADS } from "../model/git-repository.js";
 import type { Push, PushContents, PushedCommit } from "../model/push.js";
 import type { Json } from "./accounts.js";
 import { envelopeJson } from "./event.js";
+import { repositoryJson } from "./repository.js";
 
 const NO_COMMIT = "0".repeat(40);
 
@@ -22,6 +23,8 @@ export function pushJson(push: Push, { isForced, commits, head }: PushContents):
     head_commit: head ? commitJson(repo, head) : null,
     pusher: { name: login, email: type === "Bot" ? null : email },
     ...envelopeJson(repo, sender),
+    // Only this event gives the time in seconds.
+    repository: { ...repositoryJson(repo), pushed_at: Date.parse(repo.world.now()) / 1000 },
   };
 }
 

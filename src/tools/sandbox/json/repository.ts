@@ -1,3 +1,4 @@
+import { ACTIONS_APP } from "../model/caller.js";
 import type { GitRepository } from "../model/git-repository.js";
 import type { CheckRun } from "../model/records.js";
 import { apiUrl, appJson, type Json, urlsUnder, userJson } from "./accounts.js";
@@ -98,7 +99,11 @@ export function checkRunJson(repo: GitRepository, run: CheckRun): Json {
       annotations_url: `${url}/annotations`,
     },
     check_suite: null,
-    app: { ...appJson(repo.world), id: run.appId },
+    app: {
+      ...appJson(repo.world),
+      id: run.appId,
+      ...(run.appId === ACTIONS_APP.id && { slug: ACTIONS_APP.slug }),
+    },
     pull_requests: [],
   };
 }

@@ -10,6 +10,9 @@ export interface Caller {
   grant?: { installation: Installation; permissions: Permissions };
 }
 
+/** The App behind a workflow's own token. */
+export const ACTIONS_APP = { id: 15368, slug: "github-actions", login: "github-actions[bot]" };
+
 /** What an action takes: of an App, any one of the permissions; of a user, the role. */
 export interface Need {
   anyOf: string[];
@@ -42,8 +45,9 @@ export function canSee({ login, grant }: Caller, repo: GitRepository): boolean {
 }
 
 /** A user's token has every scope. */
-export function holds({ grant }: Caller, name: string, level: Level): boolean {
+export function holds({ login, grant }: Caller, name: string, level: Level): boolean {
   if (!grant || name === "metadata") return true;
+  if (login === ACTIONS_APP.login) return grants(grant.permissions, name, level);
   return [grant, grant.installation].every(({ permissions }) => grants(permissions, name, level));
 }
 

@@ -3,6 +3,7 @@ import { MAINTAINER } from "./accounts.js";
 import { type PersonEvent, readsAfter } from "./api-faults.js";
 import type { Associations } from "./associations.js";
 import { authorCommit, type Change } from "./authoring.js";
+import { ACTIONS_APP } from "./caller.js";
 import { type Contents, contentsBetween } from "./contents.js";
 import { Conversation, type Opening } from "./conversation.js";
 import type { GitRepository } from "./git-repository.js";
@@ -123,7 +124,7 @@ export class PullRequest<R extends PullOwner<R>> extends Conversation<R, PullReq
   override act(action: string, by: string, details: ActivityDetails, change: () => void): void {
     const name = details.comment ? "issue_comment" : "pull_request";
     // The App reads its own writes, and so all that came before them.
-    if (by === this.repo.world.app.botLogin) this.repo.staleReads.catchUp(this);
+    if (isBot(this.repo, by)) this.repo.staleReads.catchUp(this);
     else this.#delayReads({ name, action, number: this.number, sender: by });
     change();
     this.announce(action, by, details);
@@ -137,7 +138,7 @@ export class PullRequest<R extends PullOwner<R>> extends Conversation<R, PullReq
       if (!target || target === this) continue;
       if (target.timeline.some((event) => "source" in event && event.source === this)) continue;
       target.record({ type: "CrossReferencedEvent", source: this }, by);
-      if (by === repo.world.app.botLogin) target.repo.staleReads.catchUp(target);
+      if (isBot(repo, by)) target.repo.staleReads.catchUp(target);
     }
   }
 
@@ -360,4 +361,8 @@ export class PullRequest<R extends PullOwner<R>> extends Conversation<R, PullReq
       ? `There is already an open pull request from ${head} to ${base}.`
       : undefined;
   }
+}
+
+function isBot({ world }: GitRepository, login: string): boolean {
+  return login === world.app.botLogin || login === ACTIONS_APP.login;
 }

@@ -28,6 +28,8 @@ export interface Settings {
   milestones: Milestone[];
   draftsSupported: boolean;
   autoMergeAllowed: boolean;
+  /** "Allow GitHub Actions to create and approve pull requests". */
+  actionsMayOpenPulls: boolean;
   mergeMethods: AutoMerge["method"][];
   /** Apart from the rulesets. Auto-merge waits only while something blocks the merge. */
   mergeState: "blocked" | "clean" | "unstable" | "unprotected";
@@ -57,6 +59,7 @@ export function defaultSettings(): Settings {
     milestones: [],
     draftsSupported: true,
     autoMergeAllowed: false,
+    actionsMayOpenPulls: true,
     mergeMethods: ["merge", "squash", "rebase"],
     mergeState: "blocked",
     rulesets: [],

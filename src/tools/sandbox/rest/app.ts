@@ -22,6 +22,7 @@ export const APP_ROUTES: Route[] = [
     access: "app",
     handle: createToken,
   },
+  { route: "GET /repos/{owner}/{repo}/installation", access: "app", handle: findInstallation },
   { route: "POST /app-manifests/{code}/conversions", access: "anyone", handle: convertManifest },
   { route: "GET /users/{username}", access: "anyone", handle: getUser },
 ];
@@ -56,6 +57,11 @@ function namedInstallation({ world, params }: Call): Installation {
 
 function getInstallation(call: Call): Answer {
   return ok(installationJson(call.world, namedInstallation(call)));
+}
+
+function findInstallation({ world, params: { owner = "", repo = "" } }: Call): Answer {
+  const { installation } = found(world.findRepository(owner, repo));
+  return ok(installationJson(world, found(installed(world).find((one) => one === installation))));
 }
 
 function createToken(call: Call): Answer {

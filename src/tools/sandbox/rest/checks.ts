@@ -3,7 +3,7 @@ import { type Answer, created, ok } from "../http/answer.js";
 import { paged } from "../http/paging.js";
 import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { checkRunJson } from "../json/repository.js";
-import { NEEDS, NOT_ACCESSIBLE } from "../model/caller.js";
+import { ACTIONS_APP, NEEDS, NOT_ACCESSIBLE } from "../model/caller.js";
 import type { CheckRun } from "../model/records.js";
 import { found, Refusal } from "../model/refusal.js";
 import { isObject, resolveCommit } from "../model/revisions.js";
@@ -60,7 +60,7 @@ async function createRun(call: RepositoryCall): Promise<Answer> {
   if (!(await isObject(repo, request.head_sha, "commit"))) throw noCommit(request.head_sha);
   const run: CheckRun = {
     id: world.nextId(),
-    appId: world.app.id,
+    appId: appIdOf(call),
     name: request.name,
     headSha: request.head_sha,
     status: "queued",
@@ -102,7 +102,7 @@ async function listRuns({ repo, url, params: { ref = "" } }: RepositoryCall): Pr
 function apply(call: RepositoryCall, run: CheckRun, request: z.infer<typeof changes>): void {
   const { caller, world } = call;
   if (!caller.grant) throw new Refusal(403, "You must authenticate via a GitHub App.");
-  if (run.appId !== world.app.id) throw new Refusal(403, NOT_ACCESSIBLE);
+  if (run.appId !== appIdOf(call)) throw new Refusal(403, NOT_ACCESSIBLE);
   if (request.status === "completed" && !request.conclusion) {
     throw new Refusal(422, 'Invalid request.\n\n"conclusion" wasn\'t supplied.');
   }
@@ -117,6 +117,10 @@ function apply(call: RepositoryCall, run: CheckRun, request: z.infer<typeof chan
     run.output = output;
     run.annotations.push(...annotations);
   }
+}
+
+function appIdOf({ caller, world }: RepositoryCall): number {
+  return caller.login === ACTIONS_APP.login ? ACTIONS_APP.id : world.app.id;
 }
 
 function noCommit(ref: string): Refusal {

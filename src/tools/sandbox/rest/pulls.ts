@@ -4,7 +4,7 @@ import { paged } from "../http/paging.js";
 import { parseBody, type RepositoryCall, type Route, repositoryRoute } from "../http/route.js";
 import { pullJson, simplePullJson } from "../json/pull.js";
 import { sameName } from "../model/accounts.js";
-import { holds, NEEDS } from "../model/caller.js";
+import { ACTIONS_APP, holds, NEEDS } from "../model/caller.js";
 import { HEADS } from "../model/git-repository.js";
 import { hasMergeQueue } from "../model/protection.js";
 import { found, Refusal, validationFailed } from "../model/refusal.js";
@@ -67,6 +67,8 @@ export async function applyChanges(
 async function createPull(call: RepositoryCall): Promise<Answer> {
   const { repo, caller } = call;
   const request = parseBody(call, newPull);
+  if (caller.login === ACTIONS_APP.login && !repo.settings.actionsMayOpenPulls)
+    throw new Refusal(403, "GitHub Actions is not permitted to create or approve pull requests.");
   if (!request.title.trim()) {
     throw validationFailed("PullRequest", { code: "missing_field", field: "title" });
   }
