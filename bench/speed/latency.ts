@@ -3,7 +3,7 @@ import { columns, median, megabytes, milliseconds, percentile, times } from "../
 import { type Rig, withRig } from "../support/rig.js";
 import { type CloneTiming, timeClone } from "./clone-peer.js";
 import { type Bench, cleanSamples, LATENCY_MS, type Row, type Sample } from "./row.js";
-import { type Timing, timeSample, warmUp } from "./timing.js";
+import { type Timing, timePreviewed, timeSample, warmUp } from "./timing.js";
 
 const CASES = 25;
 /** A clone takes several times as long, so it gets the first of the cases only. */
@@ -12,6 +12,7 @@ const LIBRARY_PEER = fileURLToPath(new URL("library-peer.ts", import.meta.url));
 
 interface Heat {
   bot: Timing;
+  previewed: Timing;
   library: Timing;
   clone: CloneTiming | undefined;
 }
@@ -26,14 +27,14 @@ export async function measureLatency(bench: Bench): Promise<Row[]> {
     ),
   );
   const ours = heats.map(({ bot }) => bot);
-  const ratio =
-    middle(ours, "ms") /
-    middle(
-      heats.map(({ library }) => library),
-      "ms",
-    );
+  const previewed = heats.map((heat) => heat.previewed);
+  const theirs = middle(
+    heats.map(({ library }) => library),
+    "ms",
+  );
+  const [ratio, previewedRatio] = [middle(ours, "ms") / theirs, middle(previewed, "ms") / theirs];
   const mostWrites = percentile(
-    ours.map(({ writes, blobs }) => writes - blobs),
+    [...ours, ...previewed].map(({ writes, blobs }) => writes - blobs),
     100,
   );
   const blobs = ours.reduce((sum, timing) => sum + timing.blobs, 0);
@@ -44,6 +45,12 @@ export async function measureLatency(bench: Bench): Promise<Row[]> {
       measured: `${milliseconds(middle(ours, "ms"))}, ${times(ratio)} github-cherry-pick's`,
       isMet: ratio <= 0.75,
       details: [...comparison(heats), `Cases left out because either opened nothing: ${leftOut}.`],
+    },
+    {
+      title: "Merge to open PR after a preview, median",
+      target: "at most 0.45 times github-cherry-pick's",
+      measured: `${milliseconds(middle(previewed, "ms"))}, ${times(previewedRatio)} github-cherry-pick's`,
+      isMet: previewedRatio <= 0.45,
     },
     {
       title: "Writes up to the open PR",
@@ -72,9 +79,10 @@ async function race(
   for (const sample of chosen) {
     const bot = await timeSample(botRig, sample);
     const library = await timeSample(libraryRig, sample);
-    if (!bot || !library) continue;
+    const previewed = await timePreviewed(botRig, sample);
+    if (!bot || !library || !previewed) continue;
     const clone = heats.length < CLONES ? await timeClone(libraryRig, sample) : undefined;
-    heats.push({ bot, library, clone });
+    heats.push({ bot, previewed, library, clone });
   }
   return { heats, leftOut: chosen.length - heats.length };
 }
@@ -98,6 +106,10 @@ function comparison(heats: Heat[]): string[] {
     byApi(
       "Backporter",
       heats.map(({ bot }) => bot),
+    ),
+    byApi(
+      "Backporter after a preview",
+      heats.map(({ previewed }) => previewed),
     ),
     byApi(
       "github-cherry-pick",

@@ -1,3 +1,4 @@
+import { dropConfiguration } from "../../src/tools/demo/history.js";
 import type { Pull, Sandbox } from "../../src/tools/sandbox/index.js";
 import { stageSource, TARGET } from "../support/histories.js";
 import { type Cost, costOf, opensPull, untilOpen } from "../support/requests.js";
@@ -31,12 +32,13 @@ export async function timeBackport(
   rig: Rig,
   source: Pull,
   trees: Record<string, string | undefined>,
+  ask = (): unknown => Object.keys(trees).map((target) => source.label(`backport ${target}`)),
 ): Promise<Timing | undefined> {
   const { sandbox } = rig;
   rig.takeRequests();
   const done = commented(sandbox, 1);
   const start = performance.timeOrigin + performance.now();
-  for (const target of Object.keys(trees)) source.label(`backport ${target}`);
+  ask();
   // Asking the server whether it is idle would take its time, so that waits for the comment.
   await inTime(done, rig.bots);
   await rig.settled();
@@ -57,6 +59,32 @@ export async function timeBackport(
 export async function timeSample(rig: Rig, sample: Sample): Promise<Timing | undefined> {
   const source = await stageSource(rig, sample.history, sample.source, { [TARGET]: sample.onto });
   return timeBackport(rig, source, { [TARGET]: sample.tree });
+}
+
+/** The label comes first and gets its preview. The time runs from the merge's webhook. */
+export async function timePreviewed(rig: Rig, sample: Sample): Promise<Timing | undefined> {
+  const { webhooks } = rig.sandbox;
+  const repo = await rig.newRepository(sample.history.path);
+  const {
+    parents: [parent = ""],
+    message,
+  } = await repo.objects.commit(sample.source);
+  await repo.setBranch(repo.defaultBranch, parent);
+  await repo.setBranch(TARGET, sample.onto);
+  await dropConfiguration(repo);
+  const title = message.split("\n", 1)[0]?.slice(0, 200);
+  const source = await repo.openPull({
+    headSha: sample.source,
+    title,
+    labels: [`backport ${TARGET}`],
+  });
+  await rig.settled();
+  webhooks.hold();
+  await source.merge({ method: "squash" });
+  await webhooks.settled();
+  return timeBackport(rig, source, { [TARGET]: sample.tree }, () =>
+    webhooks.release(undefined, { atOnce: true }),
+  );
 }
 
 /** A server has been running for a while when a webhook comes, so its code is loaded. */

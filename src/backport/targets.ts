@@ -15,7 +15,7 @@ import { allEnded, unlessRefused } from "./common/best-effort.js";
 import type { Pass } from "./common/pass.js";
 import { watchLikelyGrounds } from "./events/grounds.js";
 import type { Reading } from "./events/lag.js";
-import { followUpsOf, wakeBy } from "./events/wake.js";
+import { followUpsOf } from "./events/wake.js";
 import { EVERYTHING, watch, watchRow } from "./events/watches.js";
 import { ownOpenBackports } from "./evidence/claims.js";
 import { lackedOn } from "./evidence/follow-ups.js";
@@ -93,12 +93,22 @@ export async function reconcileTargets(
       ),
     );
     const found = (await allEnded(rows)).filter((row) => row !== undefined);
+    const followUps = await followUpsToWake(source, found, before);
     const { origins, ...revert } = await readRevert(source, found, before);
     const seen = [
       ...tips,
       ...origins.flatMap(({ branch, tip: id }) => (id ? [[branch, { id }] as const] : [])),
     ];
-    return { ...revert, origins, rows: found, excerpts, failures, pulls, tips: new Map(seen) };
+    return {
+      ...revert,
+      origins,
+      followUps,
+      rows: found,
+      excerpts,
+      failures,
+      pulls,
+      tips: new Map(seen),
+    };
   });
 }
 
@@ -151,20 +161,35 @@ async function reconcileTarget(
   return row;
 }
 
-/** A row on its way names the follow-ups that it lacks. Once the branch has the change, each of them gets advice. */
+/** Once a branch has gained or lost the change, each of its follow-ups needs new advice. */
+async function followUpsToWake(
+  { pass, inspection }: SourceFacts,
+  rows: Row[],
+  before: Status,
+): Promise<number[]> {
+  const having = (all: Row[]): string =>
+    String(
+      all
+        .filter((row) => progressOf(row) === "done" || row.outcome.kind === "partial")
+        .map(({ target }) => target)
+        .sort(),
+    );
+  if (having(rows) === having(before.rows)) return [];
+  const found = (await orUnknown(pass, inspection.followUps())) ?? [];
+  const names = [
+    ...found.map(({ name }) => name),
+    ...(await followUpsOf(pass, [pass.pull.number])),
+  ];
+  return [...new Set(names)].filter((name) => typeof name === "number");
+}
+
+/** A row on its way names the follow-ups that it lacks. */
 async function withFollowUps(
   { pass, inspection, facts }: Target,
   row: Row,
   included: number[] = [],
 ): Promise<Row> {
   const { reported, request } = facts;
-  const has = (one: Row | undefined): boolean =>
-    !!one && (progressOf(one) === "done" || one.outcome.kind === "partial");
-  if (has(row) !== has(reported)) {
-    const found = (await inspection.followUps()).map(({ name }) => name);
-    for (const name of new Set([...found, ...(await followUpsOf(pass, [pass.pull.number]))]))
-      if (typeof name === "number") await pass.enqueue(name, wakeBy(pass.pull));
-  }
   const isOpen = openBackportIn(row.outcome) !== undefined;
   if (!isOpen && row.outcome.kind !== "conflict") return row;
   const origins = isOpen ? await orUnknown(pass, inspection.origins()) : undefined;

@@ -127,7 +127,7 @@ function renderText(dashboard: Dashboard, sections: Section[], rows: number): st
       cellsOf(one, now, `${code(one.target)}: ${nextStep(one)}`),
     ),
     "---",
-    `This covers the pull requests updated in the last ${days} days, and older ones that it has listed. The bot rewrites it after each burst of events. Close it to turn it off.`,
+    `This covers the pull requests updated in the last ${days} days, and older ones that it has listed. The bot updates it after new activity. Close it to turn it off.`,
   );
 }
 
@@ -161,7 +161,7 @@ function renderSection({ unknowns, now }: Dashboard, section: Section, rows: num
       ? `It lacks ${lackingCount} of ${counted(lackingCount + arrived, "requested change")}.`
       : `${counted(arrived, "requested change")} arrived.`,
     section.leftOut.length > 0 &&
-      `Left out, which holds nothing back: ${listed(
+      `Left out (not blocking): ${listed(
         section.leftOut.map(
           ({ pull, leftOut = [] }) => `#${pull} (${listed(leftOut.map(code), 3)})`,
         ),
@@ -177,7 +177,7 @@ function renderSection({ unknowns, now }: Dashboard, section: Section, rows: num
     ...GROUPS.map((group) =>
       renderGroup(HEADINGS[group], lacking[group], rows, (one) => cellsOf(one, now, nextStep(one))),
     ),
-    renderGroup("Advice, which holds nothing back", section.advice, rows, (one) =>
+    renderGroup("Advice (not blocking)", section.advice, rows, (one) =>
       cellsOf(
         one,
         now,

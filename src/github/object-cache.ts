@@ -28,6 +28,9 @@ export class ObjectCache {
 
   readonly #reads = new LRUCache<string, Promise<unknown>>({ max: 600, ttl: READ_MEMORY_MS });
 
+  /** By the repository and the number of an open pull request. Its type is the reader's to know. */
+  readonly forecasts = new LRUCache<string, object>({ max: 2000 });
+
   tree(repository: string, id: Sha): Tree | undefined {
     const object = this.#objects.get(`${repository} ${id}`);
     return Buffer.isBuffer(object) ? undefined : object;

@@ -103,7 +103,11 @@ export function decisionResult(
       `It asks for ${listed(targets.map(code), 30)}.`,
     );
   if (isBackport)
-    return result("success", "This is itself a backport", "Its source has had the decision.");
+    return result(
+      "success",
+      "This is itself a backport",
+      "That was decided on the original pull request.",
+    );
   const skip =
     skipLabels.length > 0
       ? `add the label ${skipLabels.map(code).join(" or ")}`

@@ -127,7 +127,7 @@ function forHeldBack(rows: Row[]): string | undefined {
   }
   const awaited = rowsOf(rows, "awaits-reverted").flatMap(({ outcome }) => outcome.pulls);
   if (awaited.length > 0)
-    return `**Close ${pullLinks(awaited)}**, which would bring what this reverts.`;
+    return `**Close ${pullLinks(awaited)}.** It backports the change that this reverts.`;
   if (rowsOf(rows, "retrying").length > 0) return "**Nothing to do yet:** the bot is trying again.";
   const lacking = rows
     .filter(({ outcome }) => outcome.kind !== "same-as-base" && outcome.kind !== "all-skipped")

@@ -40,8 +40,7 @@ export function describeReview({
   isLeftOff,
   stale,
 }: BackportOutcome): string | undefined {
-  if (isLeftOff)
-    return "Nothing speaks against it any more, but the bot does not turn auto-merge on a second time.";
+  if (isLeftOff) return "The problem is gone, but auto-merge stays off. Turn it on if you want it.";
   if (!review) return undefined;
   const { reason, withheld, isStillArmed } = review;
   const since = REASONS[reason];

@@ -47,7 +47,7 @@ export function reviewResult(
     `\n### ${heading}\n`,
     ...its.map(({ path, isUntouched }) => `- ${code(path)}${isUntouched ? " (all of it)" : ""}`),
   ]);
-  const lead = `This is not what \`git cherry-pick\` makes of ${names}. Only these files differ from that, and each diff leads from git's result to this backport.`;
+  const lead = `This is not what \`git cherry-pick\` makes of ${names}. Only these files differ. In each diff, \`-\` is git's result and \`+\` is this backport.`;
   const [summary, more] = fill([lead, ...index]);
   const diffs = groups.flatMap(({ kind, verb, files: its }) =>
     its.flatMap((file) => renderDiffs(file, kind, verb)),

@@ -21,7 +21,7 @@ import { describeWarning } from "./warnings.js";
 const FILES_IN_A_CELL = 3;
 
 export const RENAMES_CUT_SHORT =
-  "The search for renamed files was cut short by its request budget, so git may do better.";
+  "The bot stopped looking for renamed files, to save requests. A local `git cherry-pick` may succeed.";
 
 const UNSIGNED =
   "It cannot merge, since this branch takes only signed commits. Sign its commits and push. For later backports, ask the bot's operator for a `SIGNING_KEY`, or set `commit_identity: verified`.";
@@ -34,7 +34,7 @@ export function renderCell(
   const isDone = progressOf(row) === "done";
   const others = (row.others ?? []).map(({ pull, isVouchedFor }) => {
     if (isVouchedFor) return `#${pull} is open too${isDone ? ", and can be closed" : ""}.`;
-    return `#${pull}, made by hand, is open. Its author has no write permission, so it holds nothing back.`;
+    return `#${pull}, made by hand, is open. Its author has no write permission, so the bot does not wait for it.`;
   });
   const leftOut =
     row.leftOut &&
@@ -80,7 +80,7 @@ function describeOutcome(
     case "awaits-topic":
       return describeTopicWait(outcome, target);
     case "awaits-reverted":
-      return `⏳ This branch lacks what this reverts, but ${pullLinks(outcome.pulls)} would bring it.<br>Close that. If it merges, the revert follows by itself.`;
+      return `⏳ ${pullLinks(outcome.pulls)} would bring the change that this reverts.<br>Close it. If it merges, the revert follows by itself.`;
     case "cancelled":
       return `🚫 Cancelled by ${code(outcome.by)}. To ask again, add the label again or comment ${command([target])}.`;
     case "gated":
@@ -88,7 +88,7 @@ function describeOutcome(
         ? `⏸️ Waiting for the label ${code(outcome.label)}, which \`require_labels\` asks for.`
         : `⏸️ Held back by the label ${code(outcome.label)}, which is in \`skip_labels\`.`;
     case "predates-app":
-      return `💤 This label is from before the App was here. Comment ${command([target])} if it still holds.`;
+      return `💤 This label was added before the bot was installed. Comment ${command([target])} if you still want the backport.`;
     case "all-skipped":
       return `➖ Nothing was backported, since \`skip_on_conflict\` leaves out all that this changes: ${listed(outcome.leftOut.map(code), 5)}.`;
     case "same-as-base":
@@ -145,7 +145,7 @@ function describeTopicWait(
 
 function describeUnmet({ unmet }: BackportOutcome): string | undefined {
   if (unmet === "needless")
-    return "A new pick changes nothing on this branch, so it can be closed.";
+    return "The branch has the change already, so this backport can be closed.";
   if (unmet === "in-the-way")
     return "It was made without `--with`, and holds a person's commits. Close it, and give the command again.";
   if (unmet === "has-work")

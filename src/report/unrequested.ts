@@ -48,9 +48,9 @@ export function renderAdvice(advice: Advice[]): string {
   return paragraphs(
     ...groups.map(
       (group) =>
-        `**Comment ${code(commandFor(group))} if this is needed there.** ${group.map((one) => describeAdvice(one)).join(" ")}`,
+        `**Comment ${code(commandFor(group))} to backport this too.** ${group.map((one) => describeAdvice(one)).join(" ")}`,
     ),
-    advice.length > 0 && `If it is not, comment ${code(dismissal)}.`,
+    advice.length > 0 && `If it is not needed, comment ${code(dismissal)}.`,
   );
 }
 

@@ -7,7 +7,7 @@ export function describeWarning({ kind, path, line, detail }: PickWarning): stri
   const what = (otherwise: string): string => (detail ? code(detail) : otherwise);
   switch (kind) {
     case "kept-line":
-      return `In ${place}, the merge kept ${what("a line")} where one branch had replaced or removed a line, so check that only the right version stands.`;
+      return `In ${place}, the merge kept ${what("a line")}, where one branch had replaced or removed a line. Check that it should stay.`;
     case "duplicate":
       return `In ${place}, the change adds ${what("lines")}, which this branch has in another place, so check whether one copy should go.`;
     case "other-section":

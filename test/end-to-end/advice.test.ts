@@ -44,7 +44,7 @@ describe("a follow-up of a change that a branch has", () => {
     const followUp = await mend(words(await shipped()));
     expect(botComments(followUp)).toHaveLength(1);
     expect(statusOf(followUp)).toContain(
-      "**Comment `/backport v1` if this is needed there.** This mends #1, which `v1` has.",
+      "**Comment `/backport v1` to backport this too.** This mends #1, which `v1` has.",
     );
     expect(backports()).toHaveLength(1);
     expect(await status("--check")).toMatchObject({
@@ -132,7 +132,7 @@ describe("a follow-up of a change that a branch has", () => {
     const commit = await repo.commit({ files: FIX, message: "Fix it" });
     await repo.setBranch("v2", commit);
     expect(statusOf(await mend(`Follow-up for ${commit}`))).toContain(
-      `\`/backport v2\` if this is needed there.** This mends ${commit}`,
+      `\`/backport v2\` to backport this too.** This mends ${commit}`,
     );
   });
 

@@ -359,7 +359,7 @@ describe("the source is reverted while its backport is open", () => {
 
   test("the backport is warned of once and disarmed, and the revert follows its merge", async () => {
     const { repo, pull, revert, backport, backports } = await withRevert(revertOf);
-    expect(rowOf(revert, "v1")).toContain("#2 would bring it");
+    expect(rowOf(revert, "v1")).toContain("#2 would bring the change");
     expect(statusOf(pull)).toContain(`reverted on its base, by ${revert.mergeCommit}`);
     pull.deleteComment(pull.comments[0]);
     await after(pull.label("bug"));
@@ -389,7 +389,7 @@ describe("the source is reverted while its backport is open", () => {
     const { revert, push } = await withRevert(revertOf);
     await push(app({ 10: "other" }), "Move on");
     await after(revert.comment("/backport v1"));
-    expect(rowOf(revert, "v1")).toContain("#2 would bring it");
+    expect(rowOf(revert, "v1")).toContain("#2 would bring the change");
     await after(revert.comment("/backport v1 --force"));
     expect(rowOf(revert, "v1")).toContain("Conflict in");
   });

@@ -4,6 +4,7 @@ import { type Check, keepCheck } from "../../github/checks.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import { readOpenChange } from "../../github/open-change.js";
 import { prefetch } from "../../github/prefetch.js";
+import { keepForecast } from "../../github/read-ahead.js";
 import { withStore } from "../../merge/store.js";
 import { CHECK_NAMES, type Forecast, type Forecasts, previewResult } from "../../report/checks.js";
 import { refusal } from "../../state/outcome.js";
@@ -52,13 +53,15 @@ export async function showPreview(
 /** What a pass would decide and pick, were the pull request merged now. */
 async function forecastAll(pass: Pass, wanted: Wanted): Promise<Forecasts> {
   const { repo, pull } = pass;
-  const targets = workable(wanted.requests).map(({ target }) => refOf(target));
+  const targets = workable(wanted.requests).map(({ target }) => target);
   const change = await readOpenChange(repo, pull);
   const sources = [change.id, change.parent].filter((id) => id !== undefined);
-  await prefetch(repo, { paths: pull.paths, targets, sources });
+  await prefetch(repo, { paths: pull.paths, targets: targets.map(refOf), sources });
   return withStore(pass.scratchRoot, new ObjectReader(repo), async (store) => {
     const landed = Promise.resolve({ pull: pull.number, commits: [change] });
     const source = await readSource(pass, store, { landed, wanted, rows: [] });
+    const question = source.inspection.asked;
+    keepForecast(repo, pull.number, { question, base: pull.base, paths: pull.paths, targets });
     const targetsRead = await allEnded(
       wanted.requests.map(({ target }) => readTarget(source, target)),
     );

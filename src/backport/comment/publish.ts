@@ -18,6 +18,8 @@ export interface Report extends Pick<Status, "revertedBy" | "revertedOriginal"> 
   advice?: Advice[];
   /** Of the source, where they were read. */
   origins?: Origin[];
+  /** The pull requests whose advice rests on the new rows. */
+  followUps?: number[];
   /** The job throws the first once the other targets are reported. */
   failures: unknown[];
 }
@@ -25,7 +27,16 @@ export interface Report extends Pick<Status, "revertedBy" | "revertedOriginal"> 
 /** Tells everyone whom the rows concern, and gives the rows that are news. */
 export async function publishReport(
   pass: Pass,
-  { rows, excerpts, revertedBy, revertedOriginal, origins = [], advice = [], failures }: Report,
+  {
+    rows,
+    excerpts,
+    revertedBy,
+    revertedOriginal,
+    origins = [],
+    advice = [],
+    followUps = [],
+    failures,
+  }: Report,
   wanted: Wanted,
   before: StatusComment,
 ): Promise<Row[]> {
@@ -78,6 +89,8 @@ export async function publishReport(
       const then = before.status.rows.find(({ target }) => target === row.target);
       if (isRevertNews || concernsBackports(pass, row, then)) await wakeBackports(pass, row);
     }
+    // Only now, since they read this comment.
+    for (const number of followUps) await pass.enqueue(number, wakeBy(pull));
     // A slow search for a cause gets one pass of its own, now that the news is out.
     const isOwed = news.some(({ outcome }) => causeOf(outcome)?.isPending);
     if (isOwed && !events.some((event) => event.kind === "wake" && event.by === pull.number)) {

@@ -1,6 +1,8 @@
-/** docs/limits.md gives the reasons. */
+/** docs/limits.md lists them. */
 export const BACKPORT_LIMITS = {
+  /** GitHub lists no more for a pull request. Each costs two writes. */
   commits: 250,
+  /** Each costs at least six writes. */
   targets: 30,
   /** Targets past `targets` get a row that says so, up to here. */
   listedTargets: 50,

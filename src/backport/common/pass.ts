@@ -3,6 +3,7 @@ import type { FileLocation } from "../../config/locations.js";
 import { type Config, DEFAULT_CONFIG } from "../../config/schema.js";
 import type { Api, FailedRead } from "../../github/api.js";
 import type { ObjectCache } from "../../github/object-cache.js";
+import { type ReadAhead, readAhead } from "../../github/read-ahead.js";
 import { type PullReading, readPull } from "../../github/source-pull.js";
 import type { Resolver } from "../../merge/resolver/answer.js";
 import type { PullEvent, RepositoryRecords } from "../../state/records.js";
@@ -48,6 +49,7 @@ export interface Pass extends Omit<Session, "api" | "cache">, PullReading {
   configFiles: FileLocation[];
   /** The reads that the pass has had to go on without, so far. */
   failedReads: FailedRead[];
+  ahead?: ReadAhead | undefined;
 }
 
 /** Undefined when there is no such pull request. */
@@ -60,7 +62,12 @@ export async function openPass(
     // The owner's files are then asked for by themselves.
     if (failure.mayPass && !failure.place.includes("shared")) failedReads.push(failure);
   });
-  const reading = await readPull({ api, cache: session.cache }, repositoryId, pull);
+  const connection = { api, cache: session.cache };
+  const hasMerged = session.events.some(({ kind }) => kind === "merge");
+  const [reading, ahead] = await Promise.all([
+    readPull(connection, repositoryId, pull),
+    hasMerged ? readAhead(connection, repositoryId, pull) : undefined,
+  ]);
   if (!reading) return undefined;
   const configFiles: FileLocation[] = [];
   const loaded = await loadConfig(reading.repo, (file) => {
@@ -69,5 +76,14 @@ export async function openPass(
   });
   const defaults = { config: DEFAULT_CONFIG, problems: [] };
   const events = withMissedEvents(session.events, reading.pull);
-  return { ...session, ...reading, ...defaults, ...loaded, events, configFiles, failedReads };
+  return {
+    ...session,
+    ...reading,
+    ...defaults,
+    ...loaded,
+    events,
+    ahead,
+    configFiles,
+    failedReads,
+  };
 }

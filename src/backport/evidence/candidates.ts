@@ -65,8 +65,10 @@ export function listCandidates(
     ...names.pulls.map((number) => `(?:#|gh-|/pull/|\\bpr )${number}\\b`),
   ];
   const mention = new RegExp(references.join("|") || "$^");
+  // A revert names the change that it undoes, so it can bring only a change that is a revert too.
+  const seeksRevert = names.subjects.some((message) => isRevert(repo, { message }));
   const scored = entries
-    .filter((entry) => !stated.flat().includes(entry) && !isRevert(repo, entry))
+    .filter((entry) => !stated.flat().includes(entry) && (seeksRevert || !isRevert(repo, entry)))
     .map((entry) => {
       const text = entry.message.toLowerCase();
       const { email, at } = entry.author;

@@ -1,7 +1,9 @@
 import { type BranchLog, readBranchLog } from "../../github/branch-log.js";
+import type { BranchQuestion } from "../../github/branches.js";
 import { readBranches } from "../../github/branches.js";
 import type { HistoryCommit } from "../../github/commits.js";
 import type { PullSummary } from "../../github/pull-summary.js";
+import { answerFrom, type ReadAhead } from "../../github/read-ahead.js";
 import { readSources, type Source } from "../../github/sources.js";
 import { essential } from "../../merge/ancillary.js";
 import { type Commit, subjectOf } from "../../merge/commit.js";
@@ -35,6 +37,7 @@ export interface Standing {
 
 /** What GitHub and git say of one change and the branches where it is wanted. */
 export interface Inspection {
+  asked: BranchQuestion;
   /** Of the targets, and of the backports' branches that exist. */
   tips: Map<string, HistoryCommit>;
   /** All that were read: the latest into each target, and those from the backports' branches. */
@@ -63,6 +66,7 @@ export interface Question {
   branch?: string;
   /** For a target that is a commit, not a branch. */
   tip?: HistoryCommit;
+  ahead?: ReadAhead | undefined;
 }
 
 const MAX_CHAIN = 4;
@@ -95,14 +99,16 @@ export async function inspect(
     // A backport keeps its branch when its target is renamed.
     for (const { branch } of ownOpenBackports(context, source)) branches.add(branch);
   }
+  const asked = {
+    tips: [...wanted.keys(), ...branches],
+    logs: wanted,
+    pullsFrom: [...branches],
+    pullsInto: source ? targets : [],
+    pulls: [...new Set([...recorded, ...alsoRead])],
+  };
+  const merge = landing && { base: landing.base, commit: landing.mergeCommit?.id };
   const [{ tips, logs, pulls }, commits, originals] = await Promise.all([
-    readBranches(repo, {
-      tips: [...wanted.keys(), ...branches],
-      logs: wanted,
-      pullsFrom: [...branches],
-      pullsInto: source ? targets : [],
-      pulls: [...new Set([...recorded, ...alsoRead])],
-    }),
+    (given.ahead && merge && answerFrom(given.ahead, asked, merge)) ?? readBranches(repo, asked),
     change.commits,
     source && source.base !== repo.defaultBranch ? readOriginals(context, [source]) : [],
   ]);
@@ -136,6 +142,7 @@ export async function inspect(
   });
 
   return {
+    asked,
     tips,
     pulls,
     claimants,

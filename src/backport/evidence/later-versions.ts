@@ -61,6 +61,8 @@ export async function findLostBeforeRework(
     for (const commit of commits.reverse()) {
       const findings = await coverage(store, edits, commit.tree, { earlier });
       for (const one of its.filter((each) => versionsAfter(each).includes(commit.id))) {
+        // A draft's commit can hold conflict markers, which its next commit resolves.
+        if (findings.get(one.edit)?.state === "marked") continue;
         const kept = isKept(one.edit, findings.get(one.edit), one.arrival, previous?.get(one.edit));
         if (kept) lost.delete(one.edit);
         if (kept === false && !lost.has(one.edit)) lost.set(one.edit, "undone");

@@ -57,7 +57,11 @@ export async function readSource(
   const commits = orNothing(landed).then((found) => found?.commits ?? []);
   const unanswered = workable(wanted.requests).filter((request) => isUnanswered(request, rows));
   const [inspection, topic] = await Promise.all([
-    inspect(context, { pull, commits }, { targets, rows, alsoRead: alsoRead.slice(-50) }),
+    inspect(
+      context,
+      { pull, commits },
+      { targets, rows, alsoRead: alsoRead.slice(-50), ahead: pass.ahead },
+    ),
     pull.landing && readTopic(context, pull.landing, question),
     pull.landing && prefetchMerges(pass, pull.landing, unanswered),
   ]);
@@ -129,12 +133,13 @@ function isUnanswered({ target, triggers }: Request, rows: Row[]): boolean {
 
 /** Asks for the merges' objects beside the branches, which saves the round trips of a walk. */
 async function prefetchMerges(
-  { repo, pull }: Pass,
+  { repo, pull, ahead }: Pass,
   landing: Landing,
   requests: Request[],
 ): Promise<void> {
   const { mergeCommit, mergeParents } = landing;
   if (!mergeCommit || requests.length === 0) return;
+  if (ahead && repo.cache.tree(repo.id, mergeCommit.tree)) return;
   // A merged branch of one commit is picked too, from its own parent.
   const [, head] = landing.commitCount === 1 ? mergeParents : [];
   const sources = [mergeCommit.id, mergeCommit.parent, head?.id, head?.parent];
