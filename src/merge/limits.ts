@@ -1,11 +1,14 @@
 const MIB = 1024 * 1024;
 
-/** docs/limits.md gives the reasons. */
+/** docs/limits.md lists these for users. */
 export const MERGE_LIMITS = {
+  /** GitHub takes no larger upload. */
   fileBytes: 40 * MIB,
+  /** Bounds the scratch space of one pull request. */
   readBytes: 512 * MIB,
+  /** Bounds the time and memory of one commit. */
   changedFiles: 20_000,
-  /** Of processor time, which other work on the machine does not use up. */
+  /** A crafted file can make a merge very slow. This is processor time, so other work does not use it up. */
   seconds: 60,
   /** By the clock. A run that lasts this long within `seconds` was starved, and is tried again. */
   elapsedSeconds: 600,

@@ -30,7 +30,7 @@ export type Edit = {
   isComment?: boolean;
 } & ({ kind: "lines"; span: Span } | { kind: "content" | "removal" | "rename" | "mode" });
 
-/** docs/limits.md gives the reasons. */
+/** These bound the time of a comparison. A file past them counts as one edit. */
 export const EDIT_LIMITS = { files: 300, fileBytes: 2 * 1024 * 1024, changedLines: 2000 };
 
 export async function editsOf(store: Store, steps: readonly Step[]): Promise<Edit[]> {

@@ -19,7 +19,14 @@ export interface Borrowed extends Attempt {
 /** A sibling that needs more help than this was resolved for a branch too unlike the target. */
 const MAX_SIBLING_HUNKS = 2;
 
-/** Takes what the siblings have to offer, if it is more than the source's own attempt has. */
+/**
+ * Takes what the siblings have to offer, if it is more than the source's own attempt has.
+ * The first of these that works is used:
+ * 1. A sibling that applies cleanly.
+ * 2. The source's own attempt, if it settles every conflict.
+ * 3. A sibling whose own few conflicts can be settled.
+ * 4. For a single commit, a sibling's version of each unsettled file.
+ */
 export async function borrow(
   store: Store,
   own: Attempt,

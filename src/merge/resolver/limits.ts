@@ -1,11 +1,13 @@
 const MIB = 1024 * 1024;
 
-/** docs/limits.md gives the reasons. The time of one run is the setting RESOLVER_TIMEOUT. */
+/** docs/limits.md lists those that users meet. The time of one run is the setting RESOLVER_TIMEOUT. */
 export const RESOLVER_LIMITS = {
   runsAtOnce: 2,
+  /** The job waits for them in turn. */
   filesPerConflict: 10,
   /** Standard output and standard error together. */
   printedBytes: MIB,
+  /** Twice the largest file that the resolver gets. */
   resultBytes: 4 * MIB,
   rememberedAnswers: 2000,
   rememberedBytes: 32 * MIB,
