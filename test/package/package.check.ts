@@ -96,7 +96,7 @@ describe.each(Object.keys(WAYS))("installed from %s", (way) => {
     const page = await readFile(join(CHECKOUT, "docs", "library.md"), "utf8");
     const [, example] = /```js\n(.*?)```/s.exec(page);
     await writeFile(join(project, "example.js"), example);
-    const [place, aside] = [join(home, "dist", "sandbox"), join(folder, "aside")];
+    const [place, aside] = [join(home, "dist", "tools", "sandbox"), join(folder, "aside")];
     await rename(place, aside);
     onTestFinished(() => rename(aside, place));
 
