@@ -19,13 +19,12 @@ export function jsonSchema(): JsonSchema {
   };
 }
 
-/** The table of keys in docs/configuration.md. */
+/** The table of keys in docs/configuration.md. A key's default shows its type. */
 export function referenceTable(): string {
   const rows = settings().map(
-    ([key, shape]) =>
-      `| \`${key}\` | ${kindOf(shape)} | ${defaultOf(shape)} | ${shape.description} |`,
+    ([key, shape]) => `| \`${key}\` | ${defaultOf(shape)} | ${shape.description} |`,
   );
-  return ["| Key | Value | Default | Meaning |", "|---|---|---|---|", ...rows].join("\n");
+  return ["| Key | Default | Meaning |", "|---|---|---|", ...rows].join("\n");
 }
 
 function settings(): [string, JsonSchema][] {
@@ -53,16 +52,8 @@ function isListOrMap(shape: JsonSchema): boolean {
   return shape.properties?.branches !== undefined;
 }
 
-function kindOf(shape: JsonSchema): string {
-  if (shape.anyOf) return shape.anyOf.map(kindOf).join(", or ");
-  if (shape.enum) return shape.enum.map((option) => `\`${option}\``).join(", ");
-  if (shape.type === "boolean") return "`true`, `false`";
-  if (shape.type === "array") return "list";
-  if (isListOrMap(shape)) return "list, or map";
-  return shape.type === "object" ? "map" : "text";
-}
-
 function defaultOf({ default: fallback }: JsonSchema): string {
+  if (Array.isArray(fallback)) return "`[]`";
   if (fallback === undefined || typeof fallback === "object") return "none";
   const text = String(fallback);
   return text.includes("\n") ? "see [Templates](#templates)" : `\`${text}\``;

@@ -50,51 +50,41 @@ export const configSchema = z.strictObject({
     .checkedText(labelPatternFault)
     .optional()
     .describe(
-      "A regular expression for the labels that ask for a backport, in place of the built-in forms. The target is the group named `target` or `base`, or else the first group.",
+      "A pattern that replaces the built-in labels. The branch is its group `target` or `base`, or else its first group.",
     ),
-  branches: setting(
-    branchRules,
-    {},
-    "Maps each pattern to a branch name or a list of them, with `$1` for a group. Applies to the name in a label or command, and to a whole label. The first match wins.",
-  ),
-  maintained_branches: maintained.describe(
-    "Globs for the branches that `backport all` and `/backport all` ask for. A map of `branches` and `newest` keeps only that many versions.",
-  ),
+  branches: setting(branchRules, {}, "Maps patterns to branch names. The first match wins."),
+  maintained_branches: maintained.describe("Globs for the branches that `backport all` asks for."),
   allowed_source_branches: setting(
     value.branchGlobs,
     [],
-    "Globs for the branches whose pull requests may be backported. Empty allows all.",
+    "Globs for the branches to backport from. Empty allows all.",
   ),
   allowed_target_branches: setting(
     value.branchGlobs,
     [],
-    "Globs for the branches that may receive backports. Empty allows all.",
+    "Globs for the branches to backport to. Empty allows all.",
   ),
   label_permission: setting(
     value.choice("triage", "write"),
     "triage",
-    "The role needed to ask with a label. GitHub lets triage users add labels; a command always needs write.",
+    "The role needed to ask with a label: `triage` or `write`.",
   ),
   require_labels: setting(
     value.labels,
     [],
-    "Labels that must all be on a pull request before it is backported.",
+    "Backport only pull requests that have all these labels.",
   ),
-  skip_labels: setting(
-    value.labels,
+  skip_labels: setting(value.labels, [], "Skip pull requests that have any of these labels."),
+  milestone_requests: setting(value.flag, false, "Let a milestone ask for a backport."),
+  command_apps: setting(
+    value.apps,
     [],
-    "Labels of which any one stops a pull request from being backported.",
+    "Apps that may give commands. Listing `github-actions` allows every workflow.",
   ),
-  milestone_requests: setting(
-    value.flag,
-    false,
-    "Let a pull request's milestone ask, by its title through `branches`, or by `on-merge: backport to X` in its description.",
-  ),
-  command_apps: setting(value.apps, [], "GitHub Apps that may give commands."),
   branch_name: setting(
     value.checkedText(branchNameFault).overwrite(withoutRefPrefix),
     `backport-${NUMBER}-to-${TARGET}`,
-    `The backport's branch. Must use \`${NUMBER}\` and \`${TARGET}\`, and no other placeholder.`,
+    `The backport's branch. It must use \`${NUMBER}\` and \`${TARGET}\`.`,
   ),
   pull_title: setting(
     value.checkedText(templateFault),
@@ -110,93 +100,55 @@ export const configSchema = z.strictObject({
   copy_labels_pattern: value
     .checkedText(patternFault)
     .optional()
-    .describe(
-      "A regular expression for the source pull request's labels to copy. Labels that ask for a backport, gate one or show its state are never copied.",
-    ),
-  copy_milestone: setting(value.flag, false, "Copy the source pull request's milestone."),
+    .describe("A pattern for the labels to copy. Backporter's own are never copied."),
+  copy_milestone: setting(value.flag, false, "Copy the milestone."),
   add_assignees: setting(value.users, [], "Users to assign."),
-  copy_assignees: setting(value.flag, false, "Copy the source pull request's assignees."),
-  add_author_as_assignee: setting(
-    value.flag,
-    true,
-    "Assign the source pull request's author, or whoever merged it if the author can't be assigned.",
-  ),
+  copy_assignees: setting(value.flag, false, "Copy the assignees."),
+  add_author_as_assignee: setting(value.flag, true, "Assign the author, or else whoever merged."),
   add_reviewers: setting(value.users, [], "Users to ask for a review."),
   add_team_reviewers: setting(value.teams, [], "Teams to ask for a review."),
-  add_author_as_reviewer: setting(
-    value.flag,
-    false,
-    "Ask the source pull request's author for a review.",
-  ),
-  copy_requested_reviewers: setting(
-    value.flag,
-    false,
-    "Ask those whose review of the source pull request is still requested.",
-  ),
-  copy_all_reviewers: setting(
-    value.flag,
-    false,
-    "Ask those who reviewed the source pull request, and those still requested.",
-  ),
-  signoff: setting(value.flag, false, "Add the bot's own `Signed-off-by` line to each commit."),
+  add_author_as_reviewer: setting(value.flag, false, "Ask the author for a review."),
+  copy_requested_reviewers: setting(value.flag, false, "Copy the pending review requests."),
+  copy_all_reviewers: setting(value.flag, false, "Ask everyone who reviewed or was asked to."),
+  signoff: setting(value.flag, false, "Add the bot's `Signed-off-by` line."),
   commit_identity: setting(
     value.choice("author", "verified"),
     "author",
-    "`author` keeps each commit's author. With `verified`, GitHub signs the commit as the bot's, and `Co-authored-by` credits the author.",
+    "`author` keeps the author. With `verified`, GitHub signs the commit as the bot's, and the author becomes a co-author.",
   ),
   auto_merge: setting(
     value.choice(false, "merge", "squash", "rebase"),
     false,
-    "Turn on GitHub's auto-merge with this method, for the backports that the bot vouches for.",
+    "Auto-merge the backports that the bot vouches for, by `merge`, `squash` or `rebase`.",
   ),
-  review_paths: setting(
-    value.globs,
-    [],
-    "Globs for files that a person must review. A backport that changes one gets a warning, and no auto-merge or clean label.",
-  ),
-  status_labels: setting(
-    statusLabels,
-    false,
-    "Label the source pull request with the state of each backport. A map of `pending`, `conflict` and `done` renames the labels.",
-  ),
+  review_paths: setting(value.globs, [], "Globs for files that a person must review."),
+  status_labels: setting(statusLabels, false, "Label the source with each backport's state."),
   skip_on_conflict: setting(
     value.globs,
     [],
-    "Globs for files that keep the target branch's version when they conflict.",
+    "Globs for files that keep the target's version when they conflict.",
   ),
   on_conflict: setting(
     value.choice("comment", "propose", "draft"),
     "comment",
-    "`comment` opens nothing. `propose` opens a draft when every conflict has a proposal. `draft` always opens one, with conflict markers where there is no proposal.",
+    "`comment` opens nothing. `propose` opens a draft if every conflict has a proposal. `draft` always opens one.",
   ),
   pre_merge_check: setting(
     value.flag,
     true,
-    "Show on an open pull request, in a check run that never blocks, whether its backports will apply.",
+    "Show before the merge whether a backport will conflict.",
   ),
-  review_check: setting(
-    value.flag,
-    true,
-    "Show on each open backport, in a check run that never blocks, how it differs from what git would have picked.",
-  ),
+  review_check: setting(value.flag, true, "Show how a backport differs from git's pick."),
   clean_label: value.label
     .optional()
-    .describe("A label that is on a backport exactly while the bot vouches for it."),
-  advice: setting(
-    value.flag,
-    true,
-    "Say when a branch may need a change that nobody has asked for, such as the repair or the revert of a change that it has.",
-  ),
+    .describe("A label for the backports that the bot vouches for."),
+  advice: setting(value.flag, true, "Point out backports that nobody asked for."),
   require_decision: setting(
     value.flag,
     false,
-    "Give each pull request into the default branch a check that fails until it asks for a backport or has one of `skip_labels`.",
+    "Fail a check until someone asks for a backport or adds one of `skip_labels`.",
   ),
-  dashboard: setting(
-    value.flag,
-    false,
-    "Keep one issue that shows, for each branch, the backports that it still lacks.",
-  ),
+  dashboard: setting(value.flag, false, "Keep an issue that lists what each branch lacks."),
 });
 
 /** One file: the settings, and the file that it builds on. */

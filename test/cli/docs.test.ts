@@ -10,7 +10,8 @@ import { useBot } from "../support/project.js";
 import { runCommand, tokenEnvironment } from "./support.js";
 
 const bot = useBot();
-const page = await readFile(new URL("../../docs/command-line.md", import.meta.url), "utf8");
+const read = (name) => readFile(new URL(`../../docs/${name}`, import.meta.url), "utf8");
+const page = (await read("command-line.md")) + (await read("releases.md"));
 
 const withoutIds = (text) => text.replace(/\b[0-9a-f]{7}(?:[0-9a-f]{33})?\b/g, "ID");
 

@@ -28,6 +28,15 @@ test("the table of keys is up to date", async () => {
   await expect(current).toMatchFileSnapshot("../../docs/configuration.md");
 });
 
+test("the table names every choice of a key", () => {
+  const rows = referenceTable().split("\n");
+  for (const [key, { anyOf }] of Object.entries(jsonSchema().properties)) {
+    const row = rows.find((line) => line.startsWith(`| \`${key}\` |`));
+    const choices = anyOf.flatMap((shape) => (shape.type === "string" && shape.enum) || []);
+    for (const choice of choices) expect(row).toContain(`\`${choice}\``);
+  }
+});
+
 test("the page shows the default description", async () => {
   const [example] = /^pull_description: \|[^`]*`.*`[^`]*/m.exec(page("configuration.md"));
   expect(await configOf(example)).toEqual(DEFAULT_CONFIG);
