@@ -28,6 +28,7 @@ jobs:
       # Git refuses to read a clone that another user owns.
       - run: chown -R "$(id -u):$(id -g)" .
       - run: git --version | grep -F "git version 2.39."
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run
 
   # The image's Node, and git's latest release from its Ubuntu maintainers' archive.
@@ -46,4 +47,5 @@ jobs:
         with:
           node-version: "24"
           cache: npm
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run

@@ -5,6 +5,7 @@ import { generateHistory } from "../support/generate.js";
 import { addInputOptions, type History, loadHistory } from "../support/histories.js";
 import { git } from "../support/judge.js";
 import { runCommand } from "../support/run-command.js";
+import { measureAction } from "./action.js";
 import { measureFiveTargets } from "./five-targets.js";
 import { measureLatency } from "./latency.js";
 import { measureMemory, measureSoak } from "./memory.js";
@@ -15,6 +16,7 @@ import { measureThroughput } from "./throughput.js";
 
 const MEASUREMENTS: Record<string, Measurement> = {
   latency: measureLatency,
+  action: measureAction,
   requests: measureRequestTail,
   targets: measureFiveTargets,
   size: measureRepositorySize,

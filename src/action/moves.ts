@@ -8,6 +8,7 @@ import type { Page } from "../github/shapes.js";
 import type { Sha } from "../merge/objects.js";
 import { withStore } from "../merge/store.js";
 import { diffTrees } from "../merge/trees.js";
+import { nameOf } from "../standalone/repositories.js";
 import type { Push } from "./event.js";
 import type { Project } from "./watches.js";
 
@@ -28,7 +29,7 @@ export async function jobsForMoves(
       installation: 0,
       delivery: "",
       repositoryId: repo.id,
-      repository: `${repo.owner}/${repo.name}`,
+      repository: nameOf(repo),
     };
     jobs.push(
       ...(await jobsForMove(records, from, { ...move, paths, defaultBranch: repo.defaultBranch })),

@@ -11,7 +11,7 @@ import { ObjectCache } from "../github/object-cache.js";
 import { gitProblem } from "../merge/git-version.js";
 import { createResolver } from "../merge/resolver/resolver.js";
 import { waitOutRateLimits } from "../queue/backoff.js";
-import { openConfiguredRepository } from "../standalone/repositories.js";
+import { nameOf, openConfiguredRepository } from "../standalone/repositories.js";
 import { memoryStore } from "../state/memory-store.js";
 import { catchUp, missedSince } from "./catch-up.js";
 import { type Agenda, addTo, runPasses, withRetries } from "./passes.js";
@@ -86,7 +86,7 @@ async function work(
     {
       ...{ api, cache, bot, records, scratchRoot, firstPauseMs },
       repositoryId: repo.id,
-      repositoryName: `${repo.owner}/${repo.name}`,
+      repositoryName: nameOf(repo),
       resolver: resolver && createResolver(resolver, tell),
       log: { info: (_, line) => tell(line), warn: (_, line) => results.warnings.add(line) },
       countWrites: () => writes,

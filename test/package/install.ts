@@ -11,15 +11,19 @@ export const run = promisify(execFile);
 const NOT_SOURCE = [".git", "node_modules", "dist", "data"];
 
 /** The user's npm settings stay. What `npm run` adds would lead back to the checkout's tools. */
-function npm(cwd, ...args) {
+export function userEnvironment() {
   const own = /^npm_(package|lifecycle|config_local_prefix)/;
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !own.test(name)));
   const folders = env.PATH.split(delimiter).filter((folder) => !folder.includes("node_modules"));
-  return run("npm", args, { cwd, env: { ...env, PATH: folders.join(delimiter) } });
+  return { ...env, PATH: folders.join(delimiter) };
+}
+
+function npm(cwd, ...args) {
+  return run("npm", args, { cwd, env: userEnvironment() });
 }
 
 /** A repository with one commit of the work tree, so that uncommitted changes are tested too. */
-async function snapshot(folder) {
+export async function snapshot(folder) {
   const source = join(folder, "source");
   const filter = (path) => !NOT_SOURCE.includes(relative(CHECKOUT, path));
   await cp(CHECKOUT, source, { recursive: true, filter });

@@ -75,6 +75,16 @@ describe.each(Object.keys(WAYS))("installed from %s", (way) => {
     expect(stdout).toMatch(/conflict/i);
   });
 
+  it("runs `action` against `demo --serve`", async () => {
+    const [json] = await (await backporter(["demo", "--serve", "--json"])).printed(/^\{.*^\}/ms);
+    const { code, stdout } = await (await backporter(["action"], JSON.parse(json).variables))
+      .exited;
+    expect({ code, stdout }).toEqual({
+      code: 0,
+      stdout: expect.stringMatching(/is open\n.*conflict\n|conflict\n.*is open\n/),
+    });
+  });
+
   it("registers an App, and then backports as that App", async () => {
     const { GHE_HOST, GHE_PROTOCOL } = sandbox.botEnvironment();
     const bot = await backporter(["serve"], { GHE_HOST, GHE_PROTOCOL });

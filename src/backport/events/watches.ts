@@ -88,7 +88,7 @@ export function interestOf(
 
 /** Open backports have their own limit, so that strangers' pull requests cannot displace waiting requests. */
 export function watchAsBackport(
-  { records }: Pass,
+  { records }: Pick<Pass, "records">,
   { number, base, paths }: { number: number; base: string; paths: string[] },
   isOpen = true,
 ): Promise<void> {

@@ -70,6 +70,10 @@ async function itemAt(repo: GitRepository, root: Named, path: string): Promise<I
 
 async function resolveRevision(repo: GitRepository, revision: string): Promise<Named | undefined> {
   if (/^[0-9a-f]{40}$/i.test(revision)) return repo.objects.info(revision);
+  if (revision.endsWith("^")) {
+    const [parent] = (await resolveCommit(repo, revision.slice(0, -1)))?.parents ?? [];
+    return parent ? repo.objects.info(parent) : undefined;
+  }
   const name = revision === "HEAD" ? `refs/heads/${repo.defaultBranch}` : revision;
   return repo.objects.info(findRef(repo, name)?.oid ?? revision);
 }
