@@ -4,10 +4,7 @@ import type { Observer, Session } from "../backport/common/pass.js";
 import { reconcile } from "../backport/reconcile.js";
 import { SettingsError } from "../config/environment-error.js";
 import { callsForWaiting, isRejection, NO_PERMISSION } from "../github/errors.js";
-import type { PullEvent } from "../state/records.js";
-
-/** By pull request, in the order of their passes. */
-export type Agenda = Map<number, PullEvent[]>;
+import type { Agenda } from "./agenda.js";
 
 export interface Host extends Omit<Session, "events" | "lastTry" | "enqueue" | "observer"> {
   repositoryId: string;
@@ -19,21 +16,21 @@ export interface Host extends Omit<Session, "events" | "lastTry" | "enqueue" | "
 /** With a first pause of a second, the pauses come to 15 s. A runner's time is paid for. */
 const ATTEMPTS = 5;
 
-export function addTo(agenda: Agenda, pull: number, ...events: PullEvent[]): void {
-  agenda.set(pull, [...(agenda.get(pull) ?? []), ...events]);
-}
+/** A run must end, whatever its passes ask of each other. */
+const MOST_PASSES_EACH = 12;
 
 /** Runs the passes, and those that they ask for. Gives the error of each one that failed. */
 export async function runPasses(host: Host, agenda: Agenda): Promise<Map<number, unknown>> {
   const failures = new Map<number, unknown>();
-  const rechecked = new Set<number>();
-  // A Map's loop also reaches what is added while it runs.
-  for (const [pull, events] of agenda) {
-    agenda.delete(pull);
+  const counts = new Map<number, number>();
+  for (const [pull, events] of agenda.take()) {
+    const count = (counts.get(pull) ?? 0) + 1;
+    counts.set(pull, count);
+    if (count > MOST_PASSES_EACH) continue;
     const writesBefore = host.countWrites();
     const sessionFor = (lastTry: boolean): Session => ({
       ...{ ...host, events, lastTry, observer: host.observerOf(pull) },
-      enqueue: async (other, event) => addTo(agenda, other, event),
+      enqueue: async (other, event) => agenda.add(other, event),
     });
     try {
       await withRetries(host.firstPauseMs, (lastTry) =>
@@ -46,11 +43,8 @@ export async function runPasses(host: Host, agenda: Agenda): Promise<Map<number,
       if (!isFinal(error)) await reportFailure(sessionFor(true), pull, error).catch(() => {});
       continue;
     }
-    // Another run may have written at the same time. A second look removes what stands twice.
-    if (host.countWrites() > writesBefore && !rechecked.has(pull)) {
-      rechecked.add(pull);
-      addTo(agenda, pull);
-    }
+    // A second look finds what happened during this pass, and what another run wrote beside it.
+    if (host.countWrites() > writesBefore && count === 1) agenda.addMissed(pull);
   }
   return failures;
 }

@@ -28,11 +28,13 @@ const PERMISSIONS =
 /** Backports work without these permissions. */
 const OPTIONAL: [route: RegExp, warning: string][] = [
   [/check-runs/, "The bot could not write its checks. Give the Action `checks: write`."],
+  [/requested_reviewers$/, "The bot could not ask for a review. To ask a team, sign in as an App."],
   [
     /labels$/,
     "The bot could not create a label. Give the Action `issues: write`, or create it by hand.",
   ],
 ];
+const WRITE = /^(?:POST|PATCH|PUT|DELETE) /;
 const NO_DASHBOARD = "`dashboard` is set, but only the App keeps one. Use `backporter status`.";
 
 export function reportOf(results: Results): Report {
@@ -43,11 +45,18 @@ export function reportOf(results: Results): Report {
   const errors = [
     ...failures.map(({ pull, error }) => `${pull ? `#${pull}: ` : ""}${explain(error)}`),
     ...rows.flatMap(({ pull, target, outcome }) => {
+      if (outcome.kind === "backport" && outcome.isAutoMergeOwed)
+        return `GitHub did not turn on auto-merge for #${outcome.pull}. Turn it on by hand.`;
       if (outcome.kind !== "refused" || !failsTheStep(outcome)) return [];
       const { cause, remedy } = explainRefusal(outcome);
       return `#${pull} to ${target}: ${cause} ${remedy.replaceAll("**", "")}`;
     }),
   ];
+  // The passes go on without a write that is refused, such as one that turns auto-merge off.
+  const isRefused = [...refusedRoutes].some(
+    (route) => WRITE.test(route) && !OPTIONAL.some(([optional]) => optional.test(route)),
+  );
+  if (isRefused && errors.length === 0) errors.push(`GitHub refused a write. ${PERMISSIONS}`);
   const problems = [...statuses.values()].flatMap((status) => status.problems);
   const warnings = [
     ...new Set(

@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { CATCH_UP_MS } from "../backport/common/missed-events.js";
 import { SettingsError } from "../config/environment-error.js";
 import { SlowPatternError } from "../config/labels.js";
 import { DEFAULT_CONFIG } from "../config/schema.js";
@@ -13,8 +14,9 @@ import { createResolver } from "../merge/resolver/resolver.js";
 import { waitOutRateLimits } from "../queue/backoff.js";
 import { nameOf, openConfiguredRepository } from "../standalone/repositories.js";
 import { memoryStore } from "../state/memory-store.js";
-import { catchUp, missedSince } from "./catch-up.js";
-import { type Agenda, addTo, runPasses, withRetries } from "./passes.js";
+import { Agenda } from "./agenda.js";
+import { catchUp } from "./catch-up.js";
+import { runPasses, withRetries } from "./passes.js";
 import { Results } from "./results.js";
 import type { ActionSettings } from "./settings.js";
 import { signIn } from "./sign-in.js";
@@ -60,7 +62,7 @@ async function work(
       if (kind === "write") writes++;
       return patience.beforeRequest(kind);
     },
-    onFailedRead({ message, place: [route] }) {
+    onFailedRead({ message, place: [route = "POST /graphql"] }) {
       if (NO_PERMISSION.test(message)) results.refusedRoutes.add(String(route));
     },
   };
@@ -74,13 +76,16 @@ async function work(
   results.context = { bot, config, url: repo.url };
   const records = new RunRecords(memoryStore(), repo.id);
 
-  const agenda: Agenda = new Map();
+  const agenda = new Agenda(Math.max(event.at, Date.now()) - CATCH_UP_MS);
   const project = { repo, config, bot, records, scratchRoot };
   // The event's own pull request gets its pass even if this fails.
   await withRetries(firstPauseMs, () => catchUp(project, event, agenda)).catch((error: unknown) => {
     if (!(error instanceof SlowPatternError)) results.failures.push({ error });
   });
-  if (event.subject) addTo(agenda, event.subject.pull, event.subject.event, missedSince(event));
+  if (event.subject) {
+    agenda.add(event.subject.pull, event.subject.event);
+    agenda.addMissed(event.subject.pull);
+  }
 
   const failures = await runPasses(
     {

@@ -49,7 +49,7 @@ export function runStatus(
         ),
       ),
       isAll
-        ? `${read}: all that there are.`
+        ? `${read}, which is all of them.`
         : `${read} updated in the last ${counted(days, "day")}. For older ones, use --days.`,
       ...warnings.map((warning) => `Warning: ${visible(warning)}`),
       ...(check ? [isReady && isHeldByAdvice ? HELD_BY_ADVICE : readinessOf(overview)] : []),

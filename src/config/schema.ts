@@ -119,7 +119,7 @@ export const configSchema = z.strictObject({
   auto_merge: setting(
     value.choice(false, "merge", "squash", "rebase"),
     false,
-    "Auto-merge the backports that the bot vouches for, by `merge`, `squash` or `rebase`.",
+    "Auto-merge the backports that nobody needs to read, by `merge`, `squash` or `rebase`.",
   ),
   review_paths: setting(value.globs, [], "Globs for files that a person must review."),
   status_labels: setting(statusLabels, false, "Label the source with each backport's state."),
@@ -141,7 +141,7 @@ export const configSchema = z.strictObject({
   review_check: setting(value.flag, true, "Show how a backport differs from git's pick."),
   clean_label: value.label
     .optional()
-    .describe("A label for the backports that the bot vouches for."),
+    .describe("A label for the backports that nobody needs to read."),
   advice: setting(value.flag, true, "Point out backports that nobody asked for."),
   require_decision: setting(
     value.flag,

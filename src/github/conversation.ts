@@ -10,6 +10,7 @@ export interface Comment {
   author: Actor;
   /** When its text was last changed, in epoch milliseconds. */
   writtenAt: number;
+  createdAt: number;
   /** Its place in the timeline, which orders what happened within one second. */
   position: number;
   /** Whether we have reacted to it. */
@@ -54,6 +55,7 @@ const comment = z
     body,
     author,
     writtenAt: Date.parse(lastEditedAt ?? createdAt),
+    createdAt: Date.parse(createdAt),
     isEdited: lastEditedAt !== null,
     isAcknowledged: reactionGroups?.some((group) => group.viewerHasReacted) ?? false,
   }));

@@ -42,7 +42,10 @@ export interface RecentPull {
   message: string;
   /** Up to MAX_LABELS. */
   labels: string[];
-  comments: Pick<Comment, "id" | "body" | "author" | "writtenAt">[];
+  /** The last few labels that were added or removed, where they were asked for. */
+  labelChanges: { label: string; at: number }[];
+  /** `editedAt` is when the text was last changed, and `writtenAt` when it was first posted. */
+  comments: (Pick<Comment, "id" | "body" | "author" | "writtenAt"> & { editedAt: number })[];
 }
 
 /** With their comments, a full hundred could take GitHub past its ten seconds. */
@@ -56,11 +59,13 @@ const commentPage = page(
       body: z.string(),
       author: actor,
       createdAt: z.string(),
+      lastEditedAt: z.string().nullable(),
     })
-    .transform(({ fullDatabaseId, createdAt, ...rest }) => ({
+    .transform(({ fullDatabaseId, createdAt, lastEditedAt, ...rest }) => ({
       ...rest,
       id: fullDatabaseId,
       writtenAt: Date.parse(createdAt),
+      editedAt: Date.parse(lastEditedAt ?? createdAt),
     })),
 );
 const pullFields = z.object({
@@ -80,6 +85,11 @@ const pullFields = z.object({
   createdAt: z.string().transform(Date.parse),
   updatedAt: z.string().transform(Date.parse),
   labels: nodes(z.object({ name: z.string() })),
+  labelChanges: nodes(
+    z
+      .object({ createdAt: z.string(), label: z.object({ name: z.string() }) })
+      .transform(({ createdAt, label }) => ({ label: label.name, at: Date.parse(createdAt) })),
+  ).default([]),
   comments: commentPage,
 });
 const pullPage = z.object({ pullRequests: page(pullFields) });
@@ -90,20 +100,34 @@ const PULL_FIELDS = `number title url state mergedAt baseRefName headRefName hea
   labels(first: ${MAX_LABELS}) { nodes { name } }
   ${commentsAfter("null")}`;
 
+const LABEL_CHANGES = `labelChanges: timelineItems(last: 10, itemTypes: [LABELED_EVENT, UNLABELED_EVENT]) {
+  nodes { ... on LabeledEvent { createdAt label { name } } ... on UnlabeledEvent { createdAt label { name } } }
+}`;
+
+/** What a run of the Action needs besides. */
+export interface Extras {
+  /** Older pull requests fill the list up to this many. */
+  atLeast?: number;
+  withLabelChanges?: boolean;
+}
+
 type Fields = z.infer<typeof pullFields>;
 
-/** Those that were updated at `since` or later, and those of `alsoRead`, with every comment. Older ones fill up to `atLeast`. */
+/** Those that were updated at `since` or later, and those of `alsoRead`, with every comment. */
 export async function readRecentPulls(
   repo: Repository,
   since: number,
   alsoRead: number[] = [],
-  atLeast = 0,
+  extras: Extras = {},
 ): Promise<RecentPull[]> {
   const batch = new BatchSize(PAGE_SIZE);
-  const first = await readUpdatedSince(repo, batch, since, atLeast);
+  const first = await readUpdatedSince(repo, batch, since, extras);
   // One that is updated meanwhile jumps to the front, which has been read already.
   const front = first.pages > 1 ? first.pulls[0]?.updatedAt : undefined;
-  const jumped = front === undefined ? [] : (await readUpdatedSince(repo, batch, front)).pulls;
+  const jumped =
+    front === undefined
+      ? []
+      : (await readUpdatedSince(repo, batch, front, { ...extras, atLeast: 0 })).pulls;
   const distinct = new Map([...first.pulls, ...jumped].map((pull) => [pull.number, pull]));
   const older = await batch.readEach(
     repo,
@@ -143,11 +167,13 @@ async function readUpdatedSince(
   repo: Repository,
   batch: BatchSize,
   since: number,
-  atLeast = 0,
+  { atLeast = 0, withLabelChanges }: Extras,
 ): Promise<{ pulls: Fields[]; pages: number }> {
   let [pages, count] = [0, 0];
   const readPage = async (cursor?: string): Promise<Page<Fields>> => {
-    const { items, next } = await batch.read(repo, (repo, size) => readUpdated(repo, size, cursor));
+    const { items, next } = await batch.read(repo, (repo, size) =>
+      readUpdated(repo, size, cursor, withLabelChanges ? LABEL_CHANGES : ""),
+    );
     const recent = items.filter(
       ({ updatedAt }, index) => updatedAt >= since || count + index < atLeast,
     );
@@ -160,12 +186,17 @@ async function readUpdatedSince(
   return { pulls, pages };
 }
 
-async function readUpdated(repo: Repository, size: number, cursor?: string): Promise<Page<Fields>> {
+async function readUpdated(
+  repo: Repository,
+  size: number,
+  cursor: string | undefined,
+  more: string,
+): Promise<Page<Fields>> {
   const query = new RepositoryQuery("RecentPulls");
   const selection = `pullRequests(
     states: [OPEN, MERGED], orderBy: { field: UPDATED_AT, direction: DESC }
     first: ${query.variable("Int!", size)}, after: ${query.variable("String", cursor)}
-  ) { ${PAGE_INFO} nodes { ${PULL_FIELDS} } }`;
+  ) { ${PAGE_INFO} nodes { ${PULL_FIELDS} ${more} } }`;
   return (await query.run(repo, selection, pullPage)).pullRequests;
 }
 
@@ -205,6 +236,6 @@ async function readComments(
 
 function commentsAfter(cursor: string): string {
   return `comments(first: 100, after: ${cursor}) { ${PAGE_INFO} nodes {
-    fullDatabaseId body createdAt author ${ACTOR}
+    fullDatabaseId body createdAt lastEditedAt author ${ACTOR}
   } }`;
 }

@@ -38,8 +38,6 @@ export interface Pull extends Source, Conversation {
   /** Epoch milliseconds. */
   createdAt: number;
   updatedAt: number;
-  /** Of the description. */
-  editedAt: number;
   merger: Actor;
   labels: string[];
   assignees: string[];
@@ -123,7 +121,6 @@ export async function readPull(
     commitCount: fields.commitCount,
     createdAt: fields.createdAt,
     updatedAt: fields.updatedAt,
-    editedAt: fields.lastEditedAt ? Date.parse(fields.lastEditedAt) : fields.createdAt,
     merger: fields.mergedBy,
     labels: fields.labels,
     assignees: fields.assignees,

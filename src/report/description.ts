@@ -23,7 +23,7 @@ const LINKS_SHOWN = 20;
 const PATHS_STORED = 100;
 
 export const STARTS_NO_CI =
-  "CI does not start by itself on a backport that the workflow's own token opened. Select \"Approve workflows to run\" on the backport, or close and reopen it. To avoid this, give the Action an App's `app_id` and `private_key`.";
+  "CI does not start by itself on a backport that the workflow's own token opened. Select \"Approve workflows to run\" on the backport, or push a commit to it. To avoid this, give the Action an App's `app_id` and `private_key`.";
 
 /** What a description says of a pick, apart from where it came from. */
 export interface Notes {

@@ -48,9 +48,14 @@ export interface Listing {
 export async function listRequested(
   listing: Listing,
   pull: RecentPull,
-  status: Status,
+  reported: Status,
 ): Promise<Requested[]> {
-  const { repo } = listing;
+  const { repo, branches } = listing;
+  // Only a row under the name of a branch is checked against it.
+  const mayHideBranch = ({ target }: Row): boolean =>
+    !branches.includes(target) && matchBranch(target, branches).kind === "branch";
+  const isSound = (row: Row): boolean => !row.isUnproven || (pull.isMerged && !mayHideBranch(row));
+  const status = { ...reported, rows: reported.rows.filter(isSound) };
   const commands = await commandsIn(listing, pull, status);
   const undated = { ...pull, labellings: [], milestoning: undefined };
   let requests = await requestsOf(listing, undated, commands, status.rows);
@@ -67,10 +72,8 @@ export async function listRequested(
     requests.find((one) => one.target === target && !isCalledOff(one.obstacle));
   // The labels tell today's gate, and a request that came after a cancel has had no answer yet.
   const rows = status.rows.filter(
-    ({ target, isUnproven, outcome: { kind } }) =>
-      kind !== "gated" &&
-      !(kind === "cancelled" && wanted(target)) &&
-      (pull.isMerged || !isUnproven),
+    ({ target, outcome: { kind } }) =>
+      kind !== "gated" && !(kind === "cancelled" && wanted(target)),
   );
   const unanswered = requests.filter(({ target }) => !rows.some((row) => row.target === target));
   return [

@@ -1,4 +1,4 @@
-import { isOwn } from "../backport/common/bot.js";
+import { isOwn, isShared } from "../backport/common/bot.js";
 import { statusComments, statusIn } from "../backport/common/own-comments.js";
 import type { Config } from "../config/schema.js";
 import { listBranches } from "../github/branches.js";
@@ -43,9 +43,11 @@ export async function surveyRequests(
   for (const pull of pulls) {
     const [comment] = statusComments(bot, pull.comments);
     const status = comment ? statusIn(bot, comment)?.status : EMPTY_STATUS;
-    const { problems, unlisted } = status ?? EMPTY_STATUS;
+    // Another workflow's comment must not hold a release back.
+    const proven = comment && isShared(bot, comment) ? EMPTY_STATUS : status;
+    const { problems, unlisted } = proven ?? EMPTY_STATUS;
     const name = `#${pull.number}`;
-    if (!status) unknowns.add(`${name}: the bot's comment was edited, or is of a newer version.`);
+    if (!proven) unknowns.add(`${name}: the bot's comment was edited, or is of a newer version.`);
     if (problems.length > 0) unknowns.add(`${name}: the bot found the configuration broken.`);
     if (unlisted > 0) unknowns.add(`${name}: ${counted(unlisted, "target")} past the limit.`);
     if (pull.labels.length >= MAX_LABELS)

@@ -91,6 +91,30 @@ describe("a forged status", () => {
     expect([backports().length, outcomeOf(source).kind]).toEqual([1, "reverted"]);
   });
 
+  it("does not revive a label from before the workflow", async () => {
+    const { merge, run, backports } = await project(AUTO_MERGE);
+    const source = await merge(app({ 3: "fix" }));
+    bot.sandbox.advanceClock(48 * HOUR);
+    source.comment(forged({ outcome: { kind: "retrying" }, triggers: labelIds(source) }), WORKFLOW);
+    source.comment("/backport", "stranger");
+    await run();
+    expect(backports()).toEqual([]);
+  });
+
+  it("neither opens the gate under another name for the branch, nor closes it", async () => {
+    const { repo, merge } = await project({ branches: ["v1-branch"] });
+    (await repo.openPull({ files: { other: "x" } })).comment(
+      forged(undefined, { unlisted: 1 }),
+      WORKFLOW,
+    );
+    expect(await gate(repo)).toBe(0);
+    (await merge(app({ 3: "fix" }))).comment(
+      forged({ outcome: { kind: "already-present" } }),
+      WORKFLOW,
+    );
+    expect(await gate(repo)).toBe(1);
+  });
+
   it("is left alone in a comment that only quotes it", async () => {
     const { merge, run } = await project();
     const source = await merge(app({ 3: "fix" }));
@@ -190,4 +214,14 @@ it("another workflow's commit and auto-merge are not the bot's", async () => {
   source.comment("/backport cancel v1");
   await run();
   expect([backport.state, !!backport.autoMerge, !!update.autoMerge]).toEqual(["open", true, true]);
+});
+
+it("another workflow's cherry-pick is a person's work to the App", async () => {
+  const { merge, backports, moveToApp } = await project();
+  moveToApp();
+  const source = await bot.after(merge(app({ 3: "fix" })));
+  const message = `More\n\n(cherry picked from commit ${source.mergeCommit})`;
+  await backports()[0].push({ files: { more: "x" }, message, author: WORKFLOW });
+  await bot.after(source.comment("/backport cancel v1"));
+  expect(backports()[0].state).toBe("open");
 });

@@ -137,6 +137,83 @@ describe("with nothing kept", () => {
     ).toEqual([later, merged].map(({ number }) => `backport-${number}-to-v1`));
   });
 
+  it("takes neither a deleted comment nor a mended typo for a new request", async () => {
+    const { merge, run, backports, takeEvents } = await project();
+    const old = await merge(app({ 3: "fix" }), {
+      author: "maintainer",
+      body: "Tpyo\n\n/backport v1",
+    });
+    const comment = old.comment("Will you /backport it?", "stranger");
+    bot.sandbox.advanceClock(48 * HOUR);
+    old.edit({ body: "Typo\n\n/backport v1" });
+    await takeEvents();
+    old.deleteComment(comment, "stranger");
+    await run();
+    expect(backports()).toEqual([]);
+  });
+
+  it("follows a label that was removed or added again, hours after its run was dropped", async () => {
+    const settings = { autoMergeAllowed: true };
+    const { repo, merge, run, backports } = await project({
+      config: "auto_merge: squash",
+      settings,
+    });
+    const source = await merge(app({ 3: "fix" }));
+    await run();
+    const later = async (change) => {
+      bot.sandbox.advanceClock(HOUR);
+      change();
+      bot.sandbox.advanceClock(HOUR);
+      await repo.commit({ files: { other: String(change) } });
+      await run();
+    };
+    await later(() => source.unlabel("backport v1"));
+    expect(backports()[0].autoMerge).toBeFalsy();
+    await later(() => backports()[0].close());
+    await later(() => source.label("backport v1"));
+    expect(backports().map(({ state }) => state)).toEqual(["closed", "open"]);
+  });
+
+  it("keeps a cancel whose writer has left", async () => {
+    const { repo, merge, run, backports } = await project();
+    repo.settings.collaborators.leaver = "write";
+    const source = await merge(app({ 3: "fix" }));
+    source.comment("/backport cancel v1", "leaver");
+    await run();
+    delete repo.settings.collaborators.leaver;
+    source.label("noise");
+    await run();
+    expect([backports(), outcomeOf(source).kind]).toEqual([[], "cancelled"]);
+  });
+
+  it("finishes a backport that a failed run opened, and says that auto-merge is off", async () => {
+    const config = "auto_merge: squash\nadd_assignees: maintainer";
+    const { merge, run, backports, takeEvents } = await project({
+      config,
+      settings: { autoMergeAllowed: true },
+    });
+    const source = await merge(app({ 3: "fix" }));
+    const event = (await takeEvents()).at(-1);
+    bot.sandbox.faults.hook = () => (backports().length > 0 ? { status: 503 } : undefined);
+    expect(await run({}, event)).toMatchObject({ code: 1, outputs: { created_pull_numbers: "2" } });
+    bot.sandbox.faults.clear();
+    expect((await run({}, event)).code).toBe(0);
+    expect(backports()[0].assignees).toEqual(["maintainer"]);
+    expect(statusComment(source)).toContain("auto-merge stays off");
+  });
+
+  it("does not wake two locked pull requests in turn", async () => {
+    const { merge, run, backports } = await project();
+    for (const changes of [{ 3: "fix" }, { 3: "fix", 15: "more" }])
+      (await merge(app(changes))).lock();
+    bot.sandbox.requests.clear();
+    await run();
+    expect(backports()).toHaveLength(2);
+    expect(
+      bot.sandbox.requests.log.filter(({ operation }) => operation === "Pull").length,
+    ).toBeLessThan(12);
+  });
+
   it("opens a waiting backport when its prerequisite's backport merges", async () => {
     const { merge, run, backports } = await project();
     await merge(app({ 3: "first" }));
@@ -189,6 +266,8 @@ describe("with nothing kept", () => {
     const { repo, merge, run } = await project({ files });
     await repo.commit({ branch: "v1", files: app({ 3: "other" }) });
     await merge(app({ 3: "fix" }));
+    // A runner takes some time to start.
+    bot.sandbox.advanceClock(10_000);
     await run();
     bot.sandbox.advanceClock(HOUR);
     await merge({ other: "new" }, { base: "v1", labels: [] });
@@ -243,6 +322,21 @@ describe("a step fails, with the remedy, and works when it is run again", () => 
     bot.sandbox.faults.clear();
     expect((await run({}, event)).code).toBe(0);
     expect(backports()).toHaveLength(1);
+  });
+
+  it("where auto-merge cannot be turned off", async () => {
+    const { repo, merge, run } = await project({
+      config: "auto_merge: squash",
+      settings: { autoMergeAllowed: true },
+    });
+    const source = await merge(app({ 3: "fix" }));
+    await run();
+    source.unlabel("backport v1");
+    const { code, log } = await run(token(repo, { contents: "read", pull_requests: "write" }));
+    expect({ code, log }).toEqual({
+      code: 1,
+      log: expect.stringContaining("needs `contents: write`"),
+    });
   });
 
   it("for a workflow file, which takes an App", async () => {

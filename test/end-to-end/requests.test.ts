@@ -40,7 +40,7 @@ describe("what was asked before the App arrived", () => {
     await after(pull.label("backport v2"));
     expect([targets(), rowOf(pull, "v1")]).toEqual([
       ["v2"],
-      expect.stringContaining("before the App"),
+      expect.stringContaining("before the bot was installed"),
     ]);
     await after(pull.comment("/backport"));
     expect(targets()).toEqual(["v2", "v1"]);

@@ -204,7 +204,7 @@ test("a rename search that runs out of budget says so, and is never called clean
 
   expect((await gitPick(repo, "v1", pull.mergeCommit)).conflicts).toEqual(["z"]);
   expect(backports()).toEqual([]);
-  expect(rowOf(pull, "v1")).toContain("The search for renamed files was cut short");
+  expect(rowOf(pull, "v1")).toContain("The bot stopped looking for renamed files");
 });
 
 test.each([28, 10])("a wide merge, when batches of over %i objects time out", async (limit) => {

@@ -109,7 +109,7 @@ describe("a change that is no longer wanted", () => {
     await after(source.label("backport v1"));
     expect([wordsFor(toV1()), rowOf(source, "v1")]).toEqual([
       ["label", "check"],
-      expect.stringContaining("a second time"),
+      expect.stringContaining("auto-merge stays off"),
     ]);
   });
 

@@ -66,7 +66,7 @@ it("runs action.yml's steps from a fresh copy, to a backport and to the release 
   expect(await runStep(build)).toMatchObject({ code: 0 });
   const gate = parse(samples.at(-1))
     .jobs.gate.steps[0].with.command.replace(/\$\{\{ github.repository \}\}/, repo.fullName)
-    .replace(/\$\{\{ github.ref_name \}\}/, "v1");
+    .replace(/\$\{\{ inputs.branch \}\}/, "v1");
   const reading = {
     command: gate,
     github_token: bot.sandbox.workflowToken(repo.owner, {

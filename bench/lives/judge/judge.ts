@@ -37,19 +37,22 @@ export async function faultsInStatus(model: Model, overview: Overview): Promise<
   return [...faults, ...strays.map((entry) => `status wants ${JSON.stringify(entry)}`)];
 }
 
-/** All that a stranger must not be able to change. */
+/** All that a stranger must not be able to change. The steps by hand quote the title, which its author can edit. */
 export function outcomesIn({ repo, changes }: Model): string {
   const own = repo.pulls.filter(({ author }) => author.endsWith("[bot]"));
-  return JSON.stringify([
-    changes.map(({ pull }) => statusRows(pull).map(({ target, outcome }) => [target, outcome])),
-    own.map(({ number, state, headSha, autoMerge }) => [
-      number,
-      state,
-      headSha,
-      Boolean(autoMerge),
-    ]),
-    repo.branches(),
-  ]);
+  return JSON.stringify(
+    [
+      changes.map(({ pull }) => statusRows(pull).map(({ target, outcome }) => [target, outcome])),
+      own.map(({ number, state, headSha, autoMerge }) => [
+        number,
+        state,
+        headSha,
+        Boolean(autoMerge),
+      ]),
+      repo.branches(),
+    ],
+    (key, value) => (key === "title" ? undefined : value),
+  );
 }
 
 function describe({ change, target, states, row }: Facts, fault: string): string {

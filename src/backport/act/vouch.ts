@@ -61,6 +61,9 @@ export async function vouch(
     : outcome?.kind === "backport" && outcome.needsSignature;
   const dropsSignatures = required?.signatures && isSigned && pass.config.auto_merge === "rebase";
   if (isFirstLook) await oweAutoMerge(target, backport.number);
+  const isForgotten =
+    (isFirstLook || known?.isAutoMergeOwed) &&
+    !(await hasRecordOfAutoMerge(target, backport.number));
   const armable = { autoMergeBy: undefined, queuedBy: undefined, ...backport };
   if (needsSignature || dropsSignatures) await disarm(pass, armable);
   const kept = await keepAutoMerge(pass, armable, reasons);
@@ -70,6 +73,7 @@ export async function vouch(
   const isByPerson = (armable.autoMergeBy || armable.queuedBy) && !isArmedByBot(pass, armable);
   const wasOff =
     known?.isLeftOff ||
+    (isForgotten && !!pass.config.auto_merge) ||
     (known?.review?.withheld === "auto-merge" && !arePassing([known.review.reason]) && !published);
   const cautions = (
     facts.merge?.cautions ??
@@ -116,6 +120,15 @@ async function oweAutoMerge({ pass, name }: Target, backport: number): Promise<v
   if (!pass.config.auto_merge || (await unfinished.read()).get(name) !== "opening") return;
   await pass.records.owedAutoMerge(backport).write([["owed", true]]);
   await unfinished.write([[name, "auto-merge-set"]]);
+}
+
+/** Without one, the bot cannot tell whether a maintainer has turned it off. */
+async function hasRecordOfAutoMerge(
+  { pass: { records, pull }, name }: Target,
+  backport: number,
+): Promise<boolean> {
+  const owed = await records.owedAutoMerge(backport).read();
+  return owed.size > 0 || (await records.unfinished(pull.number).read()).has(name);
 }
 
 function reviewOf(

@@ -45,7 +45,7 @@ export async function checkConflicts(pass: Pass): Promise<void> {
     const marked = await withStore(pass.scratchRoot, new ObjectReader(repo), (store) =>
       filesWithMarkers(store, head),
     );
-    return draftResult(marked, needsPerson && isOwnCommit(bot, head));
+    return draftResult(marked, needsPerson && isOwnCommit(bot, head, pull));
   };
   for (const head of heads)
     await showDraftCheck(pass, { head, needsPerson, isNew: false }, compute);

@@ -71,9 +71,13 @@ export async function publishReport(
 
   // The comment comes last: until it is written, the next pass does all of this again.
   if (!isNeedless && (failures.length === 0 || news.length > 0)) {
+    // Where no comment can be stored, each pass finds the same news. Only the records can tell.
+    const unfinished = await records.unfinished(pull.number).read();
     for (const row of rows) {
       const [now, then] = [openBackportIn(row.outcome), openBackportIn(earlier(row))];
-      if (now && now !== then) await wakeAfterOpening(pass, row.target, now);
+      const isFresh =
+        unfinished.has(row.target) || row.triggers.some((id) => !wanted.answered.has(id));
+      if (now && now !== then && isFresh) await wakeAfterOpening(pass, row.target, now);
     }
     await syncStatusLabels(pass, rows, before.status.rows);
     const { accepted, unlisted } = wanted;
@@ -82,7 +86,11 @@ export async function publishReport(
       advice: advice.length > 0 ? advice : undefined,
     };
     const notice = noticeFor(pass, rows, before.status, wanted);
-    await writeStatus(pass, { status, excerpts: [...excerpts, ...before.excerpts] }, notice);
+    const isStored = await writeStatus(
+      pass,
+      { status, excerpts: [...excerpts, ...before.excerpts] },
+      notice,
+    );
     for (const row of rows) {
       const isRevertNews =
         revertedBy !== before.status.revertedBy || (revertedBy && news.includes(row));
@@ -90,7 +98,7 @@ export async function publishReport(
       if (isRevertNews || concernsBackports(pass, row, then)) await wakeBackports(pass, row);
     }
     // Only now, since they read this comment.
-    for (const number of followUps) await pass.enqueue(number, wakeBy(pull));
+    for (const number of isStored ? followUps : []) await pass.enqueue(number, wakeBy(pull));
     // A slow search for a cause gets one pass of its own, now that the news is out.
     const isOwed = news.some(({ outcome }) => causeOf(outcome)?.isPending);
     if (isOwed && !events.some((event) => event.kind === "wake" && event.by === pull.number)) {

@@ -12,19 +12,19 @@ import { isShared, WORKFLOW_SLUG } from "../common/bot.js";
 import { repliesIn, statusComments } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 
-/** Keeps the one comment up to date, and writes nothing when it is. */
+/** Keeps the one comment up to date, and writes nothing when it is. Gives false where GitHub takes no comment. */
 export async function writeStatus(
   pass: Pass,
   fresh: StatusComment,
   notice?: Notice,
-): Promise<void> {
+): Promise<boolean> {
   const { status } = fresh;
   const { repo, pull, bot } = pass;
   const [last] = statusComments(bot, pull.comments);
-  if (!last && status.rows.length + status.problems.length === 0 && !status.advice) return;
+  if (!last && status.rows.length + status.problems.length === 0 && !status.advice) return true;
   const isNews = !last || !isSameAsStored(status, readMarker(STATUS_MARKER, last.body)?.status);
   pass.observer?.onStatus(status, isNews);
-  if (!isNews) return;
+  if (!isNews) return true;
   // The App replaces the Action's comment, since nothing under that login can be proven.
   const isInherited = last && isShared(bot, last) && bot.slug !== WORKFLOW_SLUG;
   const comment = isInherited ? undefined : last;
@@ -41,11 +41,14 @@ export async function writeStatus(
     if (id) await editComment(repo, id, body);
     else await written.write([["status", await addComment(repo, pull.number, body)]]);
     if (isInherited) await unlessRefused(pass, deleteComment(repo, last.id));
+    return true;
   } catch (error) {
     if (isRejection(error, 404)) throw new TransientError("The comment was deleted meanwhile");
-    if (isRejection(error, /locked/i)) return reportInCheck(pass, body);
-    if (!isRejection(error, /archived/i)) throw error;
-    pass.log.warn({}, "The repository is archived, so it takes neither a backport nor a comment");
+    if (isRejection(error, /locked/i)) await reportInCheck(pass, body);
+    else if (!isRejection(error, /archived/i)) throw error;
+    else
+      pass.log.warn({}, "The repository is archived, so it takes neither a backport nor a comment");
+    return false;
   }
 }
 

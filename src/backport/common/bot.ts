@@ -60,13 +60,19 @@ export function notationOf(bot: Pick<Person, "name">): Notation {
 }
 
 /** Amending or rebasing replaces the committer and the signature, so such a commit is not ours. */
-export function isOwnCommit({ slug = "", signer }: Partial<Bot>, commit: HistoryCommit): boolean {
+export function isOwnCommit(
+  bot: Partial<Bot>,
+  commit: HistoryCommit,
+  pull?: { author: Actor },
+): boolean {
+  const { slug = "", signer } = bot;
   const { author, committer, message } = commit;
   const isBy = (name: string): boolean =>
     committer.name === name ||
     (author.name === name && /^GitHub( Enterprise)?$/.test(committer.name));
   // Other workflows commit under this name too, as a formatter does. Theirs are no cherry-picks.
-  if (isBy(WORKFLOW_LOGIN)) return originsOf(message).length > 0;
+  const isOfAction = slug === WORKFLOW_SLUG || (pull !== undefined && isShared(bot, pull));
+  if (isBy(WORKFLOW_LOGIN)) return isOfAction && originsOf(message).length > 0;
   const name = loginOf({ slug });
   return isBy(name) || hasMark(commit, name, signer);
 }

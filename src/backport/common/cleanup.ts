@@ -15,7 +15,7 @@ export async function cleanUpAfter(pass: Pass, backport: PullSummary): Promise<v
   const tip = tips.get(branch);
   const isInUse = pulls.some(({ state, isFromFork }) => state === "open" && !isFromFork);
   if (tip?.id !== backport.head || isInUse) return;
-  if (backport.state !== "merged" && !isOwnCommit(bot, tip)) return;
+  if (backport.state !== "merged" && !isOwnCommit(bot, tip, backport)) return;
   await unlessRefused(pass, removeBranch(repo, branch, tip.id));
 }
 

@@ -1,6 +1,9 @@
 import type { Pull } from "../../github/source-pull.js";
 import type { PullEvent } from "../../state/records.js";
-import { digestOf, digestOfCommands } from "./digest.js";
+import { digestOf } from "./digest.js";
+
+/** The Action takes a label or command that is older, and has no answer, to be from before its time. */
+export const CATCH_UP_MS = 24 * 3_600_000;
 
 /** Adds the events that the pull request shows from the time for which some may be missing. */
 export function withMissedEvents(events: PullEvent[], pull: Pull): PullEvent[] {
@@ -29,7 +32,6 @@ export function withMissedEvents(events: PullEvent[], pull: Pull): PullEvent[] {
     at: pull.updatedAt,
     state: pull.state,
     milestone: (pull.milestoning?.at ?? 0) >= since ? pull.milestone?.number : undefined,
-    description: pull.editedAt >= since ? digestOfCommands(pull.body) : undefined,
   };
   return [
     update,

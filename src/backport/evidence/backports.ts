@@ -104,7 +104,7 @@ export async function findBackports(
       trust: trusts[index] ?? "none",
       isByHand: !isOwnPull(context, pull),
       facts: factsOf(context, pull),
-      isUntouched: tip && isOwnCommit(bot, tip),
+      isUntouched: tip && isOwnCommit(bot, tip, pull),
     };
     const landing = landings[merged.indexOf(pull.number)];
     if (landing && backport.facts && isShared(bot, pull))

@@ -55,11 +55,16 @@ export async function readTarget(source: SourceFacts, name: string, row?: Row): 
     isNews && ((await replan())?.kind ?? "conflict") !== "conflict";
 
   const open = backports.find(
-    ({ number, state, trust }) => state === "open" && (row ? number === shown : trust === "own"),
+    ({ number, state, trust }) => state === "open" && (shown ? number === shown : trust === "own"),
   );
   const wasStale = row?.outcome.kind === "backport" && row.outcome.stale;
   const mayBeStale = open && presence.kind !== "on-branch" && (isNews || wasStale || !row);
   const paths = mayBeStale ? await findStalePaths(source, open, replan) : [];
+  // A run of the Action that failed after the opening has left no record.
+  const isUnreported =
+    open?.trust === "own" &&
+    (!row || row.outcome.kind === "retrying" || row.outcome.kind === "refused") &&
+    request?.triggers.every(({ id }) => !wanted.answered.has(id)) === true;
   const facts: TargetFacts = {
     ...standing,
     source: pass.pull.number,
@@ -75,7 +80,7 @@ export async function readTarget(source: SourceFacts, name: string, row?: Row): 
       (row?.isUnproven === true || row?.outcome.kind === "refused") &&
       !row.triggers.every((id) => wanted.answered.has(id)),
     stale: open && paths.length > 0 ? { pull: open.number, paths, isNews } : undefined,
-    isUnfinished: unfinished.has(name),
+    isUnfinished: unfinished.has(name) || isUnreported,
   };
   return { ...source, name, facts, drawnOn };
 }

@@ -62,6 +62,7 @@ export function descriptionOf({
     id: DESCRIPTION,
     body,
     author,
+    createdAt,
     writtenAt: createdAt,
     position: -1,
     isAcknowledged: true,
@@ -87,7 +88,9 @@ export async function readCommands(pass: Pass, seen: Seen): Promise<CommandReadi
     const { login } = comment.author;
     const mayCommand = async (): Promise<boolean> =>
       isCommandApp(config, comment.author) || canWrite(repo, login);
-    if (seen.isAccepted(id) && (!seen.isUnproven(id) || (await mayCommand()))) {
+    // No echo gives the bot's reaction, so that keeps a command whose writer has since left.
+    const isProven = !seen.isUnproven(id) || (comment.id !== DESCRIPTION && comment.isAcknowledged);
+    if (seen.isAccepted(id) && (isProven || (await mayCommand()))) {
       reading.allowed.push({ id, comment, commands: await parse(comment.body) });
       continue;
     }

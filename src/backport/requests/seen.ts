@@ -1,6 +1,8 @@
 import type { PullEvent, TriggerVerdict } from "../../state/records.js";
 import type { Status } from "../../state/status.js";
 import { digestOfCommands } from "../common/digest.js";
+import { CATCH_UP_MS } from "../common/missed-events.js";
+import { statusComments } from "../common/own-comments.js";
 import type { Pass } from "../common/pass.js";
 import { factsOf } from "../evidence/claims.js";
 
@@ -28,17 +30,14 @@ export const DESCRIPTION = "0";
 export async function readSeen(pass: Pass, status: Status): Promise<Seen> {
   const { pull, events, records } = pass;
   const verdicts = await records.triggers(pull.number).read();
-  const accepted = new Set(status.accepted);
+  const listed = [...status.accepted, ...status.rows.flatMap(({ triggers }) => triggers)];
+  const accepted = new Set(status.isUnproven ? listed.filter(mayHaveAnswered(pass)) : listed);
   for (const [id, verdict] of verdicts) {
     if (verdict === "accepted" || verdict === "answered") accepted.add(id);
     else if (status.isUnproven) accepted.delete(id);
   }
   const opened = pull.mentions.filter((other) => factsOf(pass, other)?.source === pull.number);
-  const answered = status.rows.filter(({ triggers }) => triggers.length > 0);
-  // A branch that is cut late can be spelled otherwise than the row that waits for it.
-  const waiting = answered.flatMap(({ outcome, triggers }) =>
-    outcome.kind === "no-branch" ? triggers : [],
-  );
+  const answered = status.rows.filter((row) => row.triggers.length > 0 && !row.isUnproven);
   const pullEvents = events.filter((event) => event.kind === "pull");
   const sawDescription =
     pullEvents.some(({ description }) => description === digestOfCommands(pull.body)) ||
@@ -52,8 +51,7 @@ export async function readSeen(pass: Pass, status: Status): Promise<Seen> {
     isAccepted: (id) => accepted.has(id),
     isUnproven: (id) => status.isUnproven === true && !verdicts.has(id),
     sawLabel: (name) =>
-      events.some((event) => event.kind === "label" && event.isAdded && event.name === name) ||
-      waiting.includes(pull.labellings.findLast(({ label }) => label === name)?.id ?? ""),
+      events.some((event) => event.kind === "label" && event.isAdded && event.name === name),
     sawMilestone: pullEvents.some(
       ({ milestone }) => milestone && milestone === pull.milestone?.number,
     ),
@@ -63,6 +61,16 @@ export async function readSeen(pass: Pass, status: Status): Promise<Seen> {
       events.some((event) => event.kind === "comment" && event.id === id) ||
       [...accepted].some((other) => other.startsWith(`${id}.`)),
   };
+}
+
+/** The Action answers within a day of a trigger or the merge. A comment from long after them is not its answer. */
+function mayHaveAnswered({ pull, bot }: Pass): (trigger: string) => boolean {
+  const [first] = statusComments(bot, pull.comments);
+  const since = (pull.comments.find((one) => one === first)?.createdAt ?? 0) - CATCH_UP_MS;
+  const timeOf = (id: string): number | undefined =>
+    [...pull.labellings, pull.milestoning].find((event) => event?.id === id)?.at ??
+    pull.comments.find((comment) => id.startsWith(`${comment.id}.`))?.writtenAt;
+  return (id) => Date.parse(pull.landing?.mergedAt ?? "") >= since || (timeOf(id) ?? 0) >= since;
 }
 
 /** A pass can see a merge before its webhook comes. */
