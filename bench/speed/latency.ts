@@ -72,6 +72,8 @@ async function race(
   libraryRig: Rig,
   samples: Sample[],
 ): Promise<{ heats: Heat[]; leftOut: number }> {
+  // It needs no other event, and the sandbox's work on a push's payload would count as its time.
+  libraryRig.sandbox.app.events = ["pull_request"];
   await warmUp(botRig, samples);
   await warmUp(libraryRig, samples);
   const heats: Heat[] = [];

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { mergeGroupOf } from "../app/check-events.js";
 import { eventOf, jobFor } from "../app/events.js";
+import { type Push, refUpdate } from "../app/pushes.js";
 import { SettingsError } from "../config/environment-error.js";
 import type { PullEvent } from "../state/records.js";
 
@@ -13,18 +14,6 @@ export interface WorkflowEvent {
   subject?: { pull: number; event: PullEvent } | undefined;
   push?: Push | undefined;
 }
-
-const push = z.object({
-  ref: z.string(),
-  before: z.string(),
-  after: z.string(),
-  created: z.boolean(),
-  deleted: z.boolean(),
-  forced: z.boolean(),
-  commits: z.array(z.object({ message: z.string() })),
-});
-
-export type Push = z.infer<typeof push>;
 
 const updated = z.object({ updated_at: z.string().transform(Date.parse).catch(0) }).optional();
 
@@ -60,7 +49,7 @@ export function parseEvent(name: string, payload: unknown, repository?: string):
       repository: { owner, repo },
       at: time || Date.now(),
       subject: job ? { pull: job.pull, event: eventOf(delivery) } : mergeGroupOf(delivery.payload),
-      push: name === "push" ? push.parse(payload) : undefined,
+      push: name === "push" ? refUpdate.parse(payload) : undefined,
     };
   } catch (error) {
     if (!(error instanceof z.ZodError)) throw error;

@@ -1,4 +1,5 @@
 import type { Stored } from "../app/events.js";
+import type { Push } from "../app/pushes.js";
 import { jobsForMove } from "../app/pushes.js";
 import { orNothing } from "../backport/common/best-effort.js";
 import { readCommitsOnce } from "../github/commits.js";
@@ -9,7 +10,6 @@ import type { Sha } from "../merge/objects.js";
 import { withStore } from "../merge/store.js";
 import { diffTrees } from "../merge/trees.js";
 import { nameOf } from "../standalone/repositories.js";
-import type { Push } from "./event.js";
 import type { Project } from "./watches.js";
 
 /** For this run's push, and for the latest commits of the watched branches, whose pushes may have had no run. */

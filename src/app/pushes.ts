@@ -7,14 +7,22 @@ import { type Delivery, origin, type Stored } from "./events.js";
 
 const paths = z.array(z.string()).default([]);
 
-const push = origin.extend({
-  repository: origin.shape.repository.extend({ default_branch: z.string().optional() }),
+/** What a workflow's payload says of a push too. */
+export const refUpdate = z.object({
   ref: z.string(),
   before: z.string(),
   after: z.string(),
   created: z.boolean(),
   deleted: z.boolean(),
   forced: z.boolean(),
+  commits: z.array(z.object({ message: z.string() })),
+});
+
+export type Push = z.infer<typeof refUpdate>;
+
+const push = refUpdate.extend({
+  ...origin.shape,
+  repository: origin.shape.repository.extend({ default_branch: z.string().optional() }),
   commits: z.array(
     z.object({ message: z.string(), added: paths, modified: paths, removed: paths }),
   ),
@@ -24,9 +32,7 @@ const push = origin.extend({
 const MAX_COMMITS = 2048;
 
 /** A push, with the files that it changed where they are all known. */
-export interface Move
-  extends Omit<z.infer<typeof push>, "installation" | "repository" | "commits"> {
-  commits: { message: string }[];
+export interface Move extends Push {
   paths: string[] | undefined;
   defaultBranch: string | undefined;
 }
