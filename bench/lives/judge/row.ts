@@ -123,7 +123,12 @@ async function faultInPartial(
 
 /** Only a command picks the rest of a change that history names. A subject alone may be chance. */
 async function mustStayPartial(model: Model, facts: Facts): Promise<boolean> {
-  const { change, target, request, share } = facts;
+  const { change, target, request, share, states } = facts;
+  // A branch has a revert's edits from the start, so those are no remnant of a backport that was undone.
+  const isUndone =
+    request.wasAnswered &&
+    change.edits.every(({ isRevert }, at) => isRevert || states[at] !== "there");
+  if (isUndone) return false;
   const isNamed = (await model.historyNames(change, target)) === "surely";
   return share === "part" && request.commandedAt < 0 && isNamed;
 }

@@ -30,8 +30,9 @@ export function statusOf(edit: Edit, evidence: Evidence): EditStatus {
   if (origin?.revert) return "undone";
   if (origin || evidence.wasThere) {
     const kept = isKept(edit, now, origin?.arrival);
-    if (kept === false) return "undone";
     const accepted = origin?.acceptance && origin.arrival?.after.get(edit)?.state;
+    // To clear away markers that were accepted undoes nothing.
+    if (kept === false && accepted !== "marked") return "undone";
     if (accepted && ["absent", "incomplete", "marked"].includes(accepted)) return "excused";
     return kept ? "there" : "reworked";
   }

@@ -58,11 +58,13 @@ export async function arrivalOf(store: Store, edits: Edit[], step: Step): Promis
   const before = await coverage(store, edits, parentTree, { otherPaths });
   const earlier = { tree: parentTree, findings: before };
   const after = await coverage(store, edits, tree, { otherPaths, earlier });
-  const fates = new Map(edits.map((edit) => [edit, fateOf(before.get(edit), after.get(edit))]));
+  const fates = new Map(
+    edits.map((edit) => [edit, fateOf(edit, before.get(edit), after.get(edit))]),
+  );
   return { parentTree, tree, before, after, fates };
 }
 
-function fateOf(before: Finding | undefined, after: Finding | undefined): Fate {
+function fateOf(edit: Edit, before: Finding | undefined, after: Finding | undefined): Fate {
   if (!before || !after) return "missing";
   if (isThere(after)) {
     if (before.state === "present" || before.state === after.state) return "had";
@@ -83,8 +85,17 @@ function fateOf(before: Finding | undefined, after: Finding | undefined): Fate {
     case "absent":
       return "missing";
     default:
-      return before.applies ? "missing" : "rewritten";
+      if (before.applies) return "missing";
+      return deletesOnly(edit, before, after) ? "resolved" : "rewritten";
   }
+}
+
+/** Whether a step took out the lines that the edit deletes, and left the branch's own lines beside them. */
+function deletesOnly(edit: Edit, before: Finding, after: Finding): boolean {
+  const isDeletion = edit.kind === "lines" && edit.span.after[0] === edit.span.after[1];
+  return (
+    isDeletion && before.state === "absent" && without(after.surplus, before.surplus).length === 0
+  );
 }
 
 export function isSameFinding(one: Finding | undefined, other: Finding | undefined): boolean {
