@@ -175,7 +175,11 @@ async function judge(
 
   const hasMarkers = (edit: Edit): true | undefined =>
     tip.get(edit)?.state === "marked" || undefined;
-  const blocking = having("undone", "missing").filter((one) => one.isEssential || hasMarkers(one));
+  const lacking = having("undone", "missing").filter((one) => one.isEssential || hasMarkers(one));
+  // Markers that a writer accepted are named again once the branch lacks anything else.
+  const blocking = edits.filter(
+    (edit) => lacking.includes(edit) || (lacking.length > 0 && hasMarkers(edit)),
+  );
   const missing = [
     ...blocking.map((edit) => ({
       path: edit.file.path,
