@@ -67,11 +67,11 @@ describe.each(["configuration.md", "migration.md"])("the examples of %s", (name)
           "example/product:.github/backport.yml": code,
           "example/.github:.github/backport.yml": "",
         });
-      } else if (kind) {
+      } else if (kind && kind !== "sh") {
         const result = importConfig([{ name: "example", bytes: Buffer.from(code) }]);
         expect(result).toMatchObject({ kind: "imported", notCarried: [] });
         imported = result.yaml;
-      } else if (text.includes("| Asks for |")) {
+      } else if (request && text.includes("| Asks for |")) {
         const [asked, otherwise] = row.split("|");
         const targets = targetsOfLabel(request, config);
         const names = request.startsWith("/")
