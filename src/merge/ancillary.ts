@@ -1,5 +1,6 @@
-const CODE =
-  /\.(?:[cm]?[jt]sx?|py[ix]?|pxd|rb|go|rs|[ch](?:pp|xx|c|h)?|cs|fs|java|kts?|scala|groovy|swift|mm?|php|p[lm]|lua|tcl|(?:ba|z)?sh|ps[md]?1|exs?|erl|hs|ml|clj|dart|zig|jl|r|sql|proto|vue|svelte|s|asm|html?|jinja2?|j2|erb|hbs|tmpl|s?css)$/i;
+/** Text, pictures and data. A name with no dot, or one such as `123.bugfix`, is a changelog's fragment. */
+const NOT_CODE =
+  /\.(?:md|mdx|markdown|rst|a(?:scii)?doc|txt|text|tex|texi|pod|rdoc|org|s?gml|xml|[1-9]|pot?|png|jpe?g|gif|svg|webp|ico|pdf|dot|ipynb|csv|ya?ml|json|toml)$|(?:^|\/)(?:\.?[^./]+|[+\d][^/]*\.[a-z]{3,}(?<!\.sql|\.html))$/i;
 const PROSE = /\.(?:md|mdx|markdown|rst|a(?:scii)?doc)$/i;
 const WELL_KNOWN_DOC = /(?:^|\/)(?:readme|authors|contributors)(?:\.txt)?$/i;
 /** Only what is not code counts in such folders: `news/views.py` and `docs/render.go` are programs. */
@@ -15,7 +16,7 @@ const TEST_NAME =
 /** Tests, docs and changelogs accompany a fix. A branch that has only those does not have the fix. */
 export function isAncillary(path: string): boolean {
   const isDoc = [PROSE, WELL_KNOWN_DOC, DOCS_FOLDER, CHANGELOG].some((kind) => kind.test(path));
-  return (isDoc && !CODE.test(path)) || isTest(path);
+  return (isDoc && NOT_CODE.test(path)) || isTest(path);
 }
 
 export function isTest(path: string): boolean {
@@ -27,7 +28,7 @@ export function isCiSetting(path: string): boolean {
 }
 
 export function isChangelog(path: string): boolean {
-  return CHANGELOG.test(path) && !CODE.test(path);
+  return CHANGELOG.test(path) && NOT_CODE.test(path);
 }
 
 /** What a change stands or falls with: all of it, if it is only tests and docs. */

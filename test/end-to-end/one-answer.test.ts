@@ -337,3 +337,16 @@ test("the preview knows a change that is there with -x and was reworked", async 
   expect(preview.conclusion).toBe("success");
   expect(preview.output.summary).toContain("Already on this branch");
 });
+
+test("the preview and the review check know a branch that has only a part", async () => {
+  const { repo, push } = await project();
+  const pull = await repo.openPull({ files: a(HUNKS) });
+  await push(a(only(15)), picked(pull.headSha));
+  await after(pull.label("backport v1"));
+  const runOf = (name) => repo.checkRuns.findLast((run) => run.name === name);
+  expect(runOf("Backport preview").output.summary).toContain("Only a part of this is on");
+  await after(pull.merge({ method: "merge" }));
+  const rest = { base: "v1", author: "maintainer", body: "Backport of #1", files: a(HUNKS) };
+  await after(repo.openPull(rest));
+  expect(runOf("Backport review").conclusion).toBe("success");
+});

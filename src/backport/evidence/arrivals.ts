@@ -97,11 +97,13 @@ async function compare(search: Search, candidate: Candidate, named?: Identity): 
 function versionIn(candidate: Candidate, names: Names): Confirmed["version"] {
   const { commits, backport } = candidate;
   const times = backport?.merged?.landing.own.map(({ at }) => at) ?? [];
-  const madeAt = times.length > 0 ? Math.max(...times) : candidate.at;
+  const madeAt = times.length > 0 ? Math.min(...times) : candidate.at;
   const origins = commits.flatMap(({ message }) => originsOf(message));
   const isPicked = (ids: Sha[]): boolean =>
     ids.length > 0 && ids.every((id) => origins.includes(id));
-  if (madeAt > names.mergedAt || names.versions.some(isPicked)) return "final";
+  if (names.versions.some(isPicked)) return "final";
+  if (origins.some((id) => names.ids.includes(id))) return "early";
+  if (madeAt > names.mergedAt) return "final";
   // Within one second, only a source of several commits can have had another version.
   const isEarly = names.committedAt.some(
     (at, index) => at > madeAt || (at === madeAt && index > 0),

@@ -7,7 +7,7 @@ import type { Confirmed } from "./arrivals.js";
  * How one edit stands on a branch.
  * - `reworked`: it arrived, and its lines have changed since. That is no loss in itself.
  * - `chosen`: a maintainer left it out, by a choice of sides or `skip_on_conflict`.
- * - `excused`: a writer accepted the branch without it, or the code that it changes does not exist.
+ * - `excused`: a writer accepted the branch without it, or its file lacks the code that it changes.
  */
 export type EditStatus = "there" | "reworked" | "undone" | "missing" | "chosen" | "excused";
 
@@ -39,7 +39,11 @@ export function statusOf(edit: Edit, evidence: Evidence): EditStatus {
   const standing = evidence.confirmed.filter(({ revert }) => !revert);
   if (now?.state === "marked") return "missing";
   if (standing.some((one) => isLeftOutOnPurpose(edit, one, evidence))) return "chosen";
-  const hadNoPlace = standing.some(({ arrival }) => arrival?.fates.get(edit) === "inapplicable");
+  // The code of a file that the branch lacks may be in another. A draft asks its reviewer about that.
+  const hadNoPlace = standing.some(
+    ({ arrival, backport }) =>
+      arrival?.fates.get(edit) === "inapplicable" && (now?.path || backport?.facts?.draft),
+  );
   return hadNoPlace && now?.state === "inapplicable" ? "excused" : "missing";
 }
 

@@ -29,10 +29,11 @@ export async function findLostBeforeRework(
   { repo, store }: { repo: Repository; store: Store },
   reworked: Reworked[],
   { tip, entries }: BranchLog,
-): Promise<Map<Edit, "undone" | "bypassed">> {
+): Promise<{ lost: Map<Edit, "undone" | "bypassed">; isCutShort: boolean }> {
   const lost = new Map<Edit, "undone" | "bypassed">();
   const paths = [...new Set(reworked.map(({ path }) => path))].filter(isUtf8Path);
   const files = paths.slice(0, MAX_HISTORIES).map((path) => ({ commit: tip.id, path }));
+  let isCutShort = paths.length > MAX_HISTORIES;
   const recent = new Set(entries.map(({ id }) => id));
   const walks = (await requireFileHistories(repo, files)).map(async (history, index) => {
     const path = paths[index] ?? "";
@@ -40,6 +41,7 @@ export async function findLostBeforeRework(
     const versionsAfter = ({ ids }: Reworked): Sha[] => {
       const end = history.findIndex(({ id }) => ids.includes(id));
       const later = end < 0 ? history.filter(({ id }) => recent.has(id)) : history.slice(0, end);
+      isCutShort ||= later.length > MAX_VERSIONS + 1;
       // The newest is the tip's version, which tells more only beside the one before it.
       return later.length < 2 ? [] : later.slice(0, MAX_VERSIONS + 1).map(({ id }) => id);
     };
@@ -71,5 +73,5 @@ export async function findLostBeforeRework(
     }
   });
   await Promise.all(walks);
-  return lost;
+  return { lost, isCutShort };
 }

@@ -21,8 +21,9 @@ import {
   originOf,
   statusOf,
 } from "./edit-status.js";
-import { findLostBeforeRework } from "./later-versions.js";
+import { findLostBeforeRework, type Reworked } from "./later-versions.js";
 import { findRevert, findRevertByContent, isRevert } from "./reverts.js";
+import { findSuperseded } from "./superseded.js";
 
 /** Whether a branch has a change. `commit` brought it, and `at` is the time of the latest news. */
 export type Presence =
@@ -165,13 +166,17 @@ async function judge(
   const statuses = new Map(edits.map((edit) => [edit, statusOf(edit, evidence)]));
   const having = (...wanted: EditStatus[]): Edit[] =>
     edits.filter((edit) => wanted.some((status) => statuses.get(edit) === status));
-  const reworked = having("reworked").flatMap((edit) => {
-    const [path, origin] = [tip.get(edit)?.path, originOf(edit, evidence)];
-    const isTraced = edit.isEssential && path !== undefined && !origin?.acceptance;
-    return isTraced ? { edit, path, ids: origin?.ids ?? [], arrival: origin?.arrival } : [];
-  });
-  const lost = await findLostBeforeRework(context, reworked, log);
+  const traced = (status: EditStatus): Reworked[] =>
+    having(status).flatMap((edit) => {
+      const [path, origin] = [tip.get(edit)?.path, originOf(edit, evidence)];
+      const isTraced = edit.isEssential && path && !origin?.acceptance && !origin?.revert;
+      return isTraced ? { edit, path, ids: origin?.ids ?? [], arrival: origin?.arrival } : [];
+    });
+  const { lost } = await findLostBeforeRework(context, traced("reworked"), log);
   for (const [edit, how] of lost) statuses.set(edit, how === "undone" ? "undone" : "missing");
+  const gone = traced("undone").filter(({ edit }) => tip.get(edit)?.state !== "marked");
+  for (const edit of await findSuperseded(context.store, search, gone))
+    statuses.set(edit, "reworked");
 
   const hasMarkers = (edit: Edit): true | undefined =>
     tip.get(edit)?.state === "marked" || undefined;

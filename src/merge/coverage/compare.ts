@@ -4,6 +4,7 @@ import {
   findRun,
   hasVerbatim,
   MAX_PAIRS,
+  openersOf,
   type Place,
   type Span,
   type Text,
@@ -30,7 +31,8 @@ type Located = { span: Span; place: Place; other: Text };
 
 const MARKER = /^(?:<{7,}|>{7,})(?: |$)/;
 /** A block of this many lines is itself wherever it stands. A shorter one may be there by chance. */
-const MOVABLE_LINES = 3;
+export const MOVABLE_LINES = 3;
+const MAX_COPIES = 20;
 /** With this many lines gone on each side, the edit's surroundings do not exist. */
 const NEIGHBOURS = 2;
 
@@ -65,13 +67,15 @@ export function compareLines(change: TextChange, located: Located): Comparison {
   if (state === "adapted" && newRun) return found(newRun === "reindented" ? "reworded" : "present");
   if (state && state !== "absent" && (!hasOld || hasNewLines)) return found(state);
 
-  const mayHaveMoved = !hasOld || removed.length === 0;
+  const mayHaveMoved = !hasOld || (removed.length === 0 && isInItsBlock(change, located, brought));
   if (mayHaveMoved && hasElsewhere(change, located.other, brought, without(removed, added)))
     return found(!hasOld || brought.length >= MOVABLE_LINES ? "adapted" : "unclear");
   if (hasOld || state === "absent") return found("absent");
   if (lacksNeighbours(change, span, gone)) return found("inapplicable");
   // An edited neighbour explains one line. Any further line may be this edit, reworked.
-  if (own.length > gone.length) return found("unclear");
+  const isNeighboursWork = removed.length === 0 && rest.unchanged.some(counts);
+  if (own.length > gone.length && !(isNeighboursWork && isForeignTo(added, own, rest.unchanged)))
+    return found("unclear");
   if (removed.length === 0) return found(gone.length <= 2 * NEIGHBOURS ? "absent" : "unclear");
   if (own.length > 0) return found("unclear");
   if (added.length === 0) return found("present");
@@ -108,6 +112,22 @@ function lacksNeighbours({ before }: TextChange, span: Span, gone: Lines): boole
   const above = before.lines.slice(0, span.before[0]).filter(telling).slice(-NEIGHBOURS);
   const below = before.lines.slice(span.before[1]).filter(telling).slice(0, NEIGHBOURS);
   return above.length > 0 && below.length > 0 && shareIn([...above, ...below], gone) === 1;
+}
+
+/** Whether a few lines have none of the words that an insertion brought beside these neighbours. */
+function isForeignTo(added: Lines, own: Lines, neighbours: Lines): boolean {
+  const known = new Set(wordsOf(neighbours));
+  const words = wordsOf(added).filter((word) => !known.has(word));
+  const isFew = own.length <= neighbours.length + NEIGHBOURS;
+  return isFew && words.length > 0 && common(words, wordsOf(own)).length === 0;
+}
+
+/** The same lines in another function are another edit. */
+function isInItsBlock({ after }: TextChange, { span, other }: Located, brought: Lines): boolean {
+  const first = brought.find((line) => /\w/.test(line)) ?? "";
+  const openers = openersOf(after, after.lines.indexOf(first, span.after[0]));
+  const copies = other.lines.flatMap((line, index) => (line === first ? index : []));
+  return copies.slice(0, MAX_COPIES).some((index) => openersOf(other, index) === openers);
 }
 
 /** Whether the whole file has the new lines as often as the change leaves them, and the old ones no more. */

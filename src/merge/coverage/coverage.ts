@@ -57,13 +57,13 @@ export function isThere(finding: Comparison | undefined): boolean {
 
 async function judgeOf(
   store: Store,
-  { text, before, after }: EditedFile,
+  { path: ownPath, text, before, after }: EditedFile,
   found: FoundFile | undefined,
 ): Promise<(edit: Edit) => Finding> {
   const path = found?.path;
   const entry: Entry | undefined = found?.entry;
   const lines = text && entry && (await readLines(store, entry, EDIT_LIMITS.fileBytes));
-  const other = lines && indexText(lines);
+  const other = lines && indexText(ownPath, lines);
   const landmarks = text && other ? findLandmarks(text, other) : [];
   const whole = (state: EditState, content = entry?.id ?? ""): Finding => {
     const applies = state === "absent" && entry?.id === before?.id;
@@ -73,7 +73,7 @@ async function judgeOf(
     if (found && !entry) return whole("unclear");
     if (edit.kind === "removal") return whole(entry ? "absent" : "present", "");
     if (!found || !entry) return whole(before ? "inapplicable" : "absent");
-    if (edit.kind === "rename") return whole(stateOfName(found.path, edit.file), "");
+    if (edit.kind === "rename") return whole(stateOfName(found, edit.file), "");
     if (edit.kind === "mode") return whole(entry.mode === after?.mode ? "present" : "absent", "");
     if (edit.kind === "lines" && text && other) {
       const place = findPlace(text, edit.span, other, landmarks);
@@ -85,8 +85,9 @@ async function judgeOf(
 }
 
 /** A branch may keep the file in another directory, before and after the rename. */
-function stateOfName(name: string, { path, oldPath }: EditedFile): EditState {
-  if (name === path) return "present";
+function stateOfName(found: FoundFile, { path, oldPath }: EditedFile): EditState {
+  const { path: name, keepsOldFile } = found;
+  if (name === path) return keepsOldFile ? "absent" : "present";
   if (posix.basename(name) === posix.basename(oldPath)) return "absent";
   return posix.basename(name) === posix.basename(path) ? "present" : "unclear";
 }

@@ -95,14 +95,18 @@ async function filesIn(store: Store, { parentTree, tree }: Step): Promise<Edited
 
 async function readTextChange(
   store: Store,
-  { before, after }: FileChange,
+  { path, before, after }: FileChange,
 ): Promise<TextChange | undefined> {
   if (!after || before?.id === after.id) return undefined;
   const [old, current] = await Promise.all(
     [before, after].map((entry) => readLines(store, entry, EDIT_LIMITS.fileBytes)),
   );
   if (!old || !current || old.length + current.length === 0) return undefined;
-  return { before: indexText(old), after: indexText(current), spans: spansBetween(old, current) };
+  return {
+    before: indexText(path, old),
+    after: indexText(path, current),
+    spans: spansBetween(old, current),
+  };
 }
 
 function spansBetween(old: Lines, current: Lines): Span[] {
@@ -142,9 +146,11 @@ function editsIn(file: EditedFile): Edit[] {
 }
 
 function changesCode(edit: Edit): boolean {
-  const { text } = edit.file;
-  if (edit.kind !== "lines" || !text) return true;
-  const removed = text.before.lines.slice(...edit.span.before).filter(isCode);
-  const added = text.after.lines.slice(...edit.span.after).filter(isCode);
-  return removed.length + added.length > 0;
+  return edit.kind !== "lines" || codeOf(edit, "before").length + codeOf(edit, "after").length > 0;
+}
+
+/** The lines that an edit replaces or adds, without comments and blank lines. */
+export function codeOf(edit: Edit, side: keyof Span): Lines {
+  const lines = edit.kind === "lines" ? edit.file.text?.[side].lines.slice(...edit.span[side]) : [];
+  return lines?.filter(isCode) ?? [];
 }

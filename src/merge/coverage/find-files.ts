@@ -10,6 +10,8 @@ import type { Edit, EditedFile } from "./edits.js";
 export interface FoundFile {
   path: string;
   entry: Entry | undefined;
+  /** Whether a file that the change renames is still there under its old name too. */
+  keepsOldFile?: boolean;
 }
 
 /** Where to look for what a tree does not have under the source's own names. */
@@ -32,7 +34,10 @@ export async function findFiles(
     const known = edits.flatMap((edit) => earlier?.findings.get(edit)?.path ?? [])[0];
     for (const path of new Set([file.path, file.oldPath, known ?? file.path])) {
       const entry = asFile(await entryAt(store, tree, path));
-      if (entry) return void found.set(file, { path, entry });
+      if (!entry) continue;
+      const old = path !== file.oldPath && asFile(await entryAt(store, tree, file.oldPath));
+      const keepsOldFile = !!old && !!file.before && (await areAlike(store, file.before, old));
+      return void found.set(file, { path, entry, keepsOldFile });
     }
     const lastSeen = earlier ? known : file.before && file.oldPath;
     if (!lastSeen) return;

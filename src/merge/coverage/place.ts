@@ -1,6 +1,6 @@
 import type { Lines } from "../hunks.js";
 import { common, countsOf, without } from "./bags.js";
-import { tidy } from "./tokens.js";
+import { tidyFile } from "./tokens.js";
 
 // Finds the part of another version of a file that stands for one edit.
 
@@ -41,8 +41,8 @@ const LANDMARKS_TRIED = 4;
 /** Of lines that are compared each with each. */
 export const MAX_PAIRS = 100_000;
 
-export function indexText(raw: Lines): Text {
-  const lines = raw.map(tidy);
+export function indexText(path: string, raw: Lines): Text {
+  const lines = tidyFile(path, raw);
   const counts = countsOf(lines);
   const entries = lines.map((line, index) => [line, index] as const);
   return { raw, lines, unique: new Map(entries.filter(([line]) => counts.get(line) === 1)) };
@@ -159,4 +159,17 @@ function depthsOf({ raw, lines }: Text, indexes: number[]): number[] {
   while (lines[above] === "") above--;
   while (lines[below] === "") below++;
   return [above, ...indexes, below].map((index) => raw[index]?.search(/\S/) ?? 0);
+}
+
+/** The lines that open the blocks around a line, innermost first, as indentation shows them. */
+export function openersOf({ raw, lines }: Text, index: number): string {
+  const depthAt = (at: number): number => raw[at]?.search(/\S/) ?? 0;
+  const openers: string[] = [];
+  for (let [at, depth] = [index - 1, depthAt(index)]; at >= 0 && depth > 0; at--) {
+    const line = lines[at] ?? "";
+    if (depthAt(at) >= depth || !/^[\w"'@$.-]/.test(line)) continue;
+    openers.push(line);
+    depth = depthAt(at);
+  }
+  return openers.join("\n");
 }

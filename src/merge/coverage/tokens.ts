@@ -12,6 +12,8 @@ const COMMENT =
   /^(?:\/\/(?!go:)|\/\*.*(?<!\*\/.+)$|\*\/$|(?:#+|\*)(?: (?!(?:if|else|endif|define|include))|$))/;
 
 const CLOSING_COMMENT = / (?:#|\/\/) .*/;
+/** In these, `//` is an operator or part of a path. */
+const HASH_LANGUAGE = /\.(?:py[ix]?|bzl|star|p[lm]|rb|lua|r|jl|(?:ba|z)?sh|ya?ml|toml|nix|jq)$/i;
 
 /** Ways to take lines apart, from the most telling. The last notices a change of order. */
 export const TOKENIZERS: ((lines: Lines) => string[])[] = [
@@ -41,6 +43,19 @@ export function isCode(line: string): boolean {
 /** So that indentation, alignment and line ends do not tell two lines apart. */
 export function tidy(line: string): string {
   return line.replace(/[ \t\r\n]+/g, " ").replace(/^ | $/g, "");
+}
+
+/** Tidies a file's lines, and spaces operators so that none looks like the start of a comment. */
+export function tidyFile(path: string, lines: Lines): Lines {
+  const hasOnlyHashComments = HASH_LANGUAGE.test(path);
+  let isInComment = false;
+  return lines.map(tidy).map((whole) => {
+    const line = isInComment ? whole : whole.replace(/^\* /, "*");
+    if (hasOnlyHashComments) return line.replaceAll("//", "/ /");
+    const [opens, closes] = [line.lastIndexOf("/*"), line.lastIndexOf("*/")];
+    if (opens !== closes) isInComment = opens > closes;
+    return line;
+  });
 }
 
 /** Words, operators and brackets. Formatters add and drop the other marks as they please. */

@@ -21,7 +21,10 @@ export function compareWords(
   if (share === 1) return keepsOld ? "altered" : isInOrder ? "adapted" : "reworded";
   if (wordsOf(common(newLines, all)).length > 0) {
     if (keepsOld) return "incomplete";
-    if (without(all, added).length === 0) return share > 0.5 ? "reworded" : "incomplete";
+    if (without(all, added).length === 0) {
+      const isAdapted = share > 0.5 && cannotStand(without(newLines, all), change, other);
+      return isAdapted ? "reworded" : "incomplete";
+    }
   }
   const tokenize = TOKENIZERS.find(
     (split) => split(removed).sort().join(" ") !== split(added).sort().join(" "),
@@ -56,6 +59,13 @@ export function compareWords(
   if (missing.length > 0) return "renamed";
   // The branch's line may lack words that the source's had before the edit.
   return isInOrder || isSubsequence(syntaxOf(all), syntaxOf(added)) ? "adapted" : "reworded";
+}
+
+/** Whether the lines use a name that the file has on the source's branch, and not on this one. */
+function cannotStand(lines: Lines, { before }: TextChange, other: Text): boolean {
+  const [old, there] = [new Set(wordsOf(before.lines)), new Set(wordsOf(other.lines))];
+  const words = wordsOf(lines);
+  return words.length === 0 || words.some((word) => old.has(word) && !there.has(word));
 }
 
 /** How many of the differing words are names that only one of the two branches uses in this file. */
