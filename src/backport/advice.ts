@@ -34,6 +34,7 @@ export async function reconcileAdvice(
     decided,
     wanted: rows.filter(({ outcome }) => isOnItsWay(outcome)).map(({ target }) => target),
     labels: pull.labels,
+    reported: earlier,
     branches: async () => (branches.isComplete ? branches.names : listBranches(repo)),
   };
   const found = await withStore(pass.scratchRoot, new ObjectReader(repo), (store) =>

@@ -63,9 +63,9 @@ export function isReleaseName(name: string): boolean {
   return versionOf(name) !== undefined || RELEASE_NAME.test(name);
 }
 
-/** Not `1234` or `1.2-fix-crash`, which are as likely to be someone's work on an issue. */
+/** Not `1234`, `1.2-fix-crash` or `release/fix-typo`, which are as likely to be someone's work. */
 export function isPlainReleaseName(name: string): boolean {
-  if (/^v?\d{3,}$/i.test(name)) return false;
+  if (/^v?\d{3,}$|^[a-z]+\/[a-z]+(?:[-_][a-z]+)+$/i.test(name)) return false;
   const startsWithVersion = /^v?\d/i.test(name);
   const isSeries = /^v?\d+(?:[._-](?:\d+|[xyz]|latest|stable|lts))+$/i.test(name);
   return versionOf(name) !== undefined || (startsWithVersion ? isSeries : RELEASE_NAME.test(name));

@@ -10,6 +10,7 @@ import {
   historyCommit,
   MERGED_PULLS,
   mergedHere,
+  readCommitsOnce,
 } from "./commits.js";
 import { LOG_FIELDS, type LogEntry, logEntry } from "./log.js";
 import { type Repository, RepositoryQuery } from "./repository.js";
@@ -157,4 +158,9 @@ export async function readPullCommits(repo: Repository, number: number): Promise
     return (await query.runOne(repo, selection, commitPage, COMMIT_FRAGMENT)).commits;
   };
   return allPages(await readPage(), readPage);
+}
+
+export async function areCommitsSigned(repo: Repository, pull: number): Promise<boolean> {
+  const ids = (await readPullCommits(repo, pull)).map(({ id }) => id);
+  return (await readCommitsOnce(repo, ids)).every((commit) => commit?.signature);
 }

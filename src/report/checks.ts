@@ -1,3 +1,4 @@
+import type { Config } from "../config/schema.js";
 import type { PickWarning } from "../merge/warnings/warning.js";
 import type { Outcome } from "../state/outcome.js";
 import { progressOf, type Status } from "../state/status.js";
@@ -92,7 +93,7 @@ export function decisionResult(
     skippedBy,
     isBackport,
   }: { targets: string[]; skippedBy: string | undefined; isBackport: boolean },
-  skipLabels: string[],
+  { skip_labels: skipLabels, label_pattern }: Pick<Config, "skip_labels" | "label_pattern">,
 ): CheckResult {
   if (skippedBy !== undefined)
     return result("success", "No backport is needed", `It has the label ${code(skippedBy)}.`);
@@ -112,10 +113,11 @@ export function decisionResult(
     skipLabels.length > 0
       ? `add the label ${skipLabels.map(code).join(" or ")}`
       : "add one of the labels in `skip_labels`. The configuration lists none yet";
+  const label = label_pattern ? "a backport label" : "the label `backport BRANCH`";
   return {
     conclusion: "failure",
     title: "Say whether this needs a backport",
-    summary: `If it does, add the label \`backport BRANCH\`, or comment \`/backport BRANCH\`. If it does not, ${skip}.`,
+    summary: `If it does, add ${label}, or comment \`/backport BRANCH\`. If it does not, ${skip}.`,
   };
 }
 

@@ -55,13 +55,13 @@ export interface Contents extends Notes {
 
 export function contentsOf(
   { leftOut, chosen, draft, cautions, leavesNoCode }: Notes,
-  source: number,
-  included: number[] = [],
+  { source, included = [], originals = [] }: Pick<BackportFacts, "source"> & Partial<BackportFacts>,
 ): Contents {
   const decided = [...leftOut, ...(chosen?.keys() ?? [])];
   const facts = {
     source,
     included,
+    originals: originals.length > 0 ? originals : undefined,
     decided: decided.length > 0 && decided.length <= PATHS_STORED ? decided : undefined,
     hasLeftOut: leftOut.length > 0 || undefined,
     hasChoices: chosen && true,

@@ -131,6 +131,7 @@ function forHeldBack(rows: Row[]): string | undefined {
   if (rowsOf(rows, "retrying").length > 0) return "**Nothing to do yet:** the bot is trying again.";
   const lacking = rows
     .filter(({ outcome }) => outcome.kind !== "same-as-base" && outcome.kind !== "all-skipped")
+    .filter(({ outcome }) => outcome.kind !== "reverted" || !outcome.isRevertedAtSource)
     .filter((row) => progressOf(row) !== "done")
     .map(({ target }) => target);
   if (lacking.length === 0) return undefined;

@@ -76,6 +76,8 @@ function describeOutcome(
         return `✅ ${code(outcome.acceptedBy)} accepted this branch as it was at ${outcome.commit}.`;
       return `✅ Already on this branch${outcome.commit ? ` as ${outcome.commit}` : ""}, so no pull request is needed.`;
     case "reverted":
+      if (outcome.isRevertedAtSource)
+        return `↩️ ${describeRevert(outcome)}<br>It was reverted where it came from too, so this holds no release back.`;
       return `↩️ ${describeRevert(outcome)}<br>For a new backport, add the label again or comment ${command([target])}. If the branch is right as it is, comment ${doneCommand([target])}.`;
     case "awaits-topic":
       return describeTopicWait(outcome, target);

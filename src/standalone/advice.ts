@@ -73,6 +73,7 @@ export async function verifyAdvice(
       const question = {
         ...targetsOf(survey, pull),
         labels: pull.labels,
+        reported: reportedAdvice(survey, pull),
         branches: async () => branches,
         withForwardPorts: true,
       };

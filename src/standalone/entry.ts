@@ -58,7 +58,10 @@ export function entryOf({ pull, target, outcome, isWithdrawn, ...found }: Reques
   const state = outcome ? stateOf(outcome) : isMerged ? "unanswered" : "not-merged";
   const leftOut = outcome?.kind === "all-skipped" ? outcome.leftOut : found.leftOut;
   // Closing a backport leaves the change wanted, until its label is removed too.
-  const isLacking = isMerged && !SETTLED.includes(state) && !(state === "closed" && isWithdrawn);
+  const isUnwanted =
+    (state === "closed" && isWithdrawn) ||
+    (outcome?.kind === "reverted" && outcome.isRevertedAtSource);
+  const isLacking = isMerged && !SETTLED.includes(state) && !isUnwanted;
   return {
     ...{
       state,

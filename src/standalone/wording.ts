@@ -47,7 +47,7 @@ export function branchFor(subject: Subject, target: string): string {
 export function textFor(subject: Subject, target: string, notes: Notes): PullText {
   const source = sourcePullOf(subject);
   if (!source) return commitsText(subject, target, notes);
-  return pullTextFor(subject, source, target, contentsOf(notes, source.number));
+  return pullTextFor(subject, source, target, contentsOf(notes, { source: source.number }));
 }
 
 /** The repository's templates speak of a source pull request, and here there is none. */
@@ -81,5 +81,5 @@ function commitsText({ repo, change, message }: Subject, target: string, notes: 
 /** The bot's account of the conflicts, in Markdown, for a text that has no source pull request. */
 export function renderNotes(notes: Notes, target: string): string {
   const values = { ...NO_SOURCE, pull_title: "", target_branch: target };
-  return withoutMarker(renderDescription("", values, contentsOf(notes, 0)));
+  return withoutMarker(renderDescription("", values, contentsOf(notes, { source: 0 })));
 }

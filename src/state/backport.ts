@@ -5,6 +5,8 @@ const backportFacts = z.object({
   source: z.number(),
   /** The pull requests that it holds too. */
   included: z.array(z.number()),
+  /** The pull requests that the source is itself a backport of. */
+  originals: z.array(z.number()).optional(),
   /** Whether `skip_on_conflict` left something out. */
   hasLeftOut: z.boolean().optional(),
   /** Whether a maintainer chose a side for some file. */

@@ -251,6 +251,8 @@ export const outcome = z.discriminatedUnion("kind", [
     commit: z.string(),
     pull: z.number().optional(),
     by: z.string().optional(),
+    /** Its own base has reverted it too, so the branch is right without it. */
+    isRevertedAtSource: z.literal(true).optional(),
   }),
   /** The source merged into `branch`, whose own pull request has not merged. */
   z.object({

@@ -92,6 +92,8 @@ const watch = z.object({
   pulls: z.array(z.number()).optional(),
   /** Whether nothing is on its way, so that only a move of the branch matters. */
   isDone: z.boolean(),
+  /** What a writer accepted may be in any file, so every revert matters. */
+  isAccepted: z.boolean().optional(),
   /** Whether the pull request is still open: one with a preview, or a backport. */
   isOpen: z.boolean().optional(),
 });

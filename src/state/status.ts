@@ -81,10 +81,11 @@ export function progressOf({ outcome: result }: Pick<Row, "outcome">): Progress 
       return result.state === "merged" ? "done" : undefined;
     case "conflict":
       return "conflict";
+    case "reverted":
+      return result.isRevertedAtSource ? undefined : "pending";
     case "refused":
     case "retrying":
     case "partial":
-    case "reverted":
     case "awaits-topic":
     case "awaits-reverted":
       return "pending";

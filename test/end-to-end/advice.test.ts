@@ -288,6 +288,106 @@ test("a label that is a slip away from a branch is asked about, and no other", a
   expect((await status("--check", "--branch", "release-1.0")).code).toBe(1);
 });
 
+describe("revert advice", () => {
+  test.each([
+    ["git's subject", () => ["It broke the login.", { title: 'Revert "Fix the bug (#1)"' }]],
+    ["a link", ({ url }) => [`Reverts ${url}`, {}]],
+  ])("is given for %s, and following it leaves the branch ready", async (_, words) => {
+    const { shipped, mend, backports, status } = await project();
+    const source = await shipped();
+    const [body, more] = words(source);
+    const revert = await mend(body, app(), more);
+    expect(statusOf(revert)).toContain("This reverts #1, which `v1` has.");
+    await after(revert.comment("/backport v1"));
+    await after(backports()[1].merge());
+    expect((await status("--strict")).code).toBe(0);
+    expect(statusOf(source)).toContain("holds no release back");
+    expect(statusOf(source)).not.toContain("`/backport v1`");
+  });
+
+  test("can be dismissed", async () => {
+    const { shipped, mend, status } = await project();
+    await shipped();
+    const revert = await mend("Reverts #1", app());
+    expect((await status("--strict")).code).toBe(1);
+    await after(revert.comment("/backport cancel v1"));
+    expect((await status("--strict")).code).toBe(0);
+  });
+
+  test("is not given to a branch that had neither the change nor its revert", async () => {
+    const { land, mend } = await project({ config: "maintained_branches: v*" });
+    await land(FIX, { labels: [] });
+    await mend("Reverts #1", app());
+    expect(botComments(await mend("Reverts #2", FIX))).toEqual([]);
+  });
+});
+
+describe("follow-up advice", () => {
+  test("outlasts an outsider's edit of the description, and so does the hold on auto-merge", async () => {
+    const { land, mend, backports } = await project({ ...armed(), branches: ["v1", "v2"] });
+    const source = await land(FIX, { labels: ["backport v1", "backport v2"] });
+    await after(backports("v2")[0].merge());
+    const how = { author: "stranger", method: "rebase" };
+    const followUp = await mend("Follow-up to #1", { other: "x" }, how);
+    await after(followUp.edit({ body: "Follow-up to #1\n\nThanks!" }, "stranger"));
+    await after(source.label("bug"));
+    expect([rowOf(source, "v1"), wordsFor(backports("v1")[0])]).toEqual([
+      expect.stringContaining("--with #4"),
+      [],
+    ]);
+    expect(statusOf(followUp)).toContain("This mends #1");
+  });
+
+  test("leaves a reverted link out of a chain", async () => {
+    const { shipped, mend } = await project();
+    await shipped();
+    await mend("Follow-up to #1", { bad: "bad" });
+    await mend("Reverts #3", { bad: null });
+    expect(statusOf(await mend("Follow-up to #3"))).toContain("**Comment `/backport v1` to");
+  });
+
+  test("holds nothing back once the follow-up has a skip label", async () => {
+    const { land, mend, backports } = await project(armed("skip_labels: no-backport"));
+    const source = await land(FIX, { labels: [] });
+    await mend("Follow-up to #1", { other: "x" }, { labels: ["no-backport"] });
+    await after(source.label("backport v1"));
+    expect(wordsFor(backports()[0])).toEqual(EVERY_WORD);
+  });
+
+  test("goes by each commit that is named", async () => {
+    const { repo, mend } = await project({ config: "maintained_branches: v*" });
+    const pull = await repo.openPull({ files: { feature: "x" }, title: "Feature" });
+    await pull.push({ files: FIX, message: "Fix it" });
+    await after(pull.merge({ method: "rebase" }));
+    const [first, second] = pull.landed;
+    const message = `Fix it\n\n(cherry picked from commit ${second})`;
+    await after(repo.commit({ branch: "v1", files: FIX, message }));
+    expect(statusOf(await mend(`Fixes: ${first}\nFixes: ${second}`))).toContain("`v1` has");
+  });
+
+  test("does not call a branch skipped that lacks what is mended", async () => {
+    const { land, mend, backports } = await project(MAINTAINED);
+    await land(FIX, { labels: ["backport v0.7"] });
+    await after(backports()[0].merge());
+    const followUp = await mend("Follow-up to #1", REPAIR, { labels: ["backport v0.7"] });
+    expect(statusOf(followUp)).not.toContain("v0.10");
+  });
+});
+
+test("a hotfix is listed whatever its branch or title looks like", async () => {
+  const { repo, land, status } = await project();
+  const hotfix = (file, more) =>
+    land({ [file]: "no crash" }, { base: "v1", title: "Stop a crash", labels: [], ...more });
+  const { number: issue } = repo.openIssue({ title: "Crash", author: "stranger" });
+  await hotfix("a", { fromFork: true, head: "v1" });
+  await hotfix("b", { head: "1.0.1-fix-crash" });
+  const last = await hotfix("c", { title: `Stop a crash (#${issue})` });
+  const listed = async () => (await status("--json")).advice.map(({ pull }) => pull);
+  expect(await listed()).toEqual([2, 3, 4]);
+  await after(last.comment("/backport cancel main"));
+  expect(await listed()).toEqual([2, 3]);
+});
+
 describe("`require_decision`", () => {
   const DECISION = "Backport decision";
   const config = "require_decision: true\nskip_labels: no-backport";
@@ -311,6 +411,12 @@ describe("`require_decision`", () => {
     await after(pull.enqueue());
     await after(pull.mergeFromQueue());
     expect(pull.merged).toBe(true);
+  });
+
+  test("names no label that `label_pattern` has replaced", async () => {
+    const { repo } = await project({ config: `${config}\nlabel_pattern: '^to (.+)$'` });
+    const { summary } = checkOf(await after(repo.openPull({ files: FIX })), DECISION).output;
+    expect(summary).toContain("add a backport label, or comment `/backport BRANCH`");
   });
 
   test("passes the bot's forward port, and asks nothing of other branches", async () => {

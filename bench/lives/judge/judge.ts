@@ -30,7 +30,7 @@ export async function faultsInStatus(model: Model, overview: Overview): Promise<
       ({ pull, target }) => pull === facts.change.pull.number && target === facts.target,
     );
     if (entry) unjudged.delete(entry);
-    const fault = faultInEntry(facts, entry);
+    const fault = faultInEntry(facts, entry, await model.has("main", facts.change));
     if (fault) faults.push(describe(facts, fault));
   }
   const strays = [...unjudged].filter(({ isLacking }) => isLacking);

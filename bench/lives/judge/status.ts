@@ -3,7 +3,11 @@ import type { Outcome } from "../../../src/state/outcome.js";
 import { type Facts, isDone } from "./facts.js";
 
 /** Where an entry of `status --check` disagrees with the comment's row, or with the branch. */
-export function faultInEntry(facts: Facts, entry: Entry | undefined): string | false {
+export function faultInEntry(
+  facts: Facts,
+  entry: Entry | undefined,
+  isOnMain: boolean,
+): string | false {
   const { request, row } = facts;
   if (!row) return Boolean(entry?.isLacking) && `status says ${entry?.state}, with no row`;
   if (!entry) return "status does not list it";
@@ -11,6 +15,8 @@ export function faultInEntry(facts: Facts, entry: Entry | undefined): string | f
   if (entry.state !== expected) return `status says ${entry.state}, and the comment ${expected}`;
   // The row has been judged against the branch by now, so the gate may be judged by the row.
   if (isDone(row)) return entry.isLacking && "status holds a release back for what is done";
+  // What was reverted on both branches is wanted on neither.
+  if (expected === "reverted" && !isOnMain) return false;
   const isWanted = request.askedAt !== undefined || ["partial", "reverted"].includes(expected);
   return isWanted && !entry.isLacking && "status lets a release pass without it";
 }

@@ -1,4 +1,5 @@
 import { Rejection, TransientError } from "../../github/errors.js";
+import { areCommitsSigned } from "../../github/landing.js";
 import { readRequirements } from "../../github/rules.js";
 import { LimitExceeded } from "../../merge/limits.js";
 import {
@@ -52,10 +53,11 @@ export async function vouch(
   if (published ? needsDecision || needsLabel : isFirstLook)
     await pass.enqueue(backport.number, wakeBy(pass.pull));
 
-  // Whoever pushed may have signed the commits.
   const isTouched = "trust" in backport && backport.isUntouched === false;
   const isSigned =
-    published?.isSigned ?? (isTouched || (!known?.needsSignature && signsCommits(pass)));
+    isTouched && required?.signatures
+      ? await orUnknown(pass, areCommitsSigned(pass.repo, backport.number))
+      : (published?.isSigned ?? (!known?.needsSignature && signsCommits(pass)));
   const needsSignature = required
     ? required.signatures && !isSigned
     : outcome?.kind === "backport" && outcome.needsSignature;

@@ -17,7 +17,7 @@ export async function checkDecision(pass: Pass, { requests }: Wanted): Promise<v
     skippedBy: gate?.kind === "skipped" ? gate.label : undefined,
     isBackport: factsOf(pass, pull) !== undefined,
   };
-  await showDecision(pass, decisionResult(decision, config.skip_labels));
+  await showDecision(pass, decisionResult(decision, config));
 }
 
 export async function showDecision(

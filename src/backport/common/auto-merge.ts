@@ -1,4 +1,5 @@
 import { sourceOfBranch } from "../../config/template.js";
+import { readBranches } from "../../github/branches.js";
 import { Rejection } from "../../github/errors.js";
 import type { PullSummary } from "../../github/pull-summary.js";
 import { dequeue, disableAutoMerge } from "../../github/pulls.js";
@@ -71,5 +72,8 @@ async function turnOff(pass: Pass, backport: Armable): Promise<boolean> {
       pass.log.warn({}, `Auto-merge was not turned off: ${error.message}`);
     }
   }
-  return isOff;
+  if (isOff || !(autoMergeBy || queuedBy)) return isOff;
+  // The source's pass and the backport's can both try, and GitHub refuses the second.
+  const [now] = (await readBranches(pass.repo, { pulls: [backport.number] })).pulls;
+  return now !== undefined && !now.autoMergeBy && !now.queuedBy;
 }

@@ -8,7 +8,7 @@ import { listedPaths, namesOf, type Watcher } from "./watches.js";
 // The bot's word on an open backport rests on the configuration, and on the branches that the change
 // came from. A push to either calls for a new look.
 
-type Watched = Pick<Origin, "branch" | "hasMoved">;
+type Watched = { branch: string; paths?: Origin["paths"] };
 
 /** For before the origins are read, so that no push can fall between the reading and the watch. */
 export async function watchLikelyGrounds(pass: Pass): Promise<void> {
@@ -24,9 +24,10 @@ export async function watchLikelyGrounds(pass: Pass): Promise<void> {
 
 /** With no origins, the watch ends. */
 export function watchOrigins({ records, pull }: Watcher, origins: Watched[]): Promise<void> {
+  const lists = [listedPaths(pull), ...origins.map((one) => ("paths" in one ? one.paths : []))];
   const interest = {
     branches: [...new Set(origins.map(({ branch }) => branch))],
-    files: origins.some(({ hasMoved }) => hasMoved) ? [] : namesOf(listedPaths(pull) ?? []),
+    files: lists.every((list) => list !== undefined) ? namesOf(lists.flat()) : [],
   };
   return records
     .originWatches()

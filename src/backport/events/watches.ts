@@ -56,7 +56,8 @@ export function interestOf(
 ): Watch | undefined {
   const progress = progressOf({ outcome });
   // The change can still arrive another way.
-  const isDropped = ["cancelled", "all-skipped", "backport"].includes(outcome.kind) && !progress;
+  const isDropped =
+    ["cancelled", "all-skipped", "backport", "reverted"].includes(outcome.kind) && !progress;
   if (!progress && !isDropped) return undefined;
   const isOpen = outcome.kind === "backport" && outcome.state === "open";
   const matter = isOpen
@@ -83,6 +84,7 @@ export function interestOf(
     files: listedPaths({ paths: changed }) ? files : [],
     pulls,
     isDone: isDropped || hasArrived,
+    isAccepted: (outcome.kind === "already-present" && !!outcome.acceptedBy) || undefined,
   };
 }
 
@@ -129,8 +131,9 @@ export async function watchersOf(records: RepositoryRecords, news: News): Promis
   if (watches.length === 0) return [];
   const changed = paths && new Set([...paths, ...namesOf(paths)]);
   const touched = watches.filter(
-    ([, { files, pulls = [] }]) =>
+    ([, { files, pulls = [], isAccepted }]) =>
       !changed ||
+      (isAccepted && move?.isRevert) ||
       files.length === 0 ||
       files.some((file) => changed.has(file)) ||
       pulls.some((pull) => news.pulls.includes(pull)),

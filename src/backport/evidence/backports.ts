@@ -138,7 +138,9 @@ export function claimantsAmong(
         recorded.includes(pull.number) ||
         cousins.some(({ number }) => number === pull.number) ||
         originsOf(pull.body).some((origin) => sought?.commits.some(({ id }) => id === origin)) ||
-        claimsOf(context, pull).some((one) => claimed.has(one));
+        [...claimsOf(context, pull), ...(factsOf(context, pull)?.originals ?? [])].some((one) =>
+          claimed.has(one),
+        );
       if (isClaimant && pull.state === "merged") claimed.add(pull.number);
       return isClaimant;
     });

@@ -7,7 +7,7 @@ import { orNothing } from "../common/best-effort.js";
 import { findLanded } from "../pick/landed.js";
 import type { EvidenceContext } from "./backports.js";
 import { mendedBy } from "./follow-ups.js";
-import { revertedBy } from "./reverts.js";
+import { revertClaimants, revertedBy } from "./reverts.js";
 
 /** A merged change that a pull request says that it mends or reverts. */
 export interface Earlier {
@@ -22,7 +22,11 @@ export interface Earlier {
 type Words = ReturnType<typeof mendedIn>;
 
 /** The nearest first, and then what those mend in turn. It takes no request where the words name none. */
-export async function findEarlier(context: EvidenceContext, source: Source): Promise<Earlier[]> {
+export async function findEarlier(
+  context: EvidenceContext,
+  source: Source,
+  said: ChangeName[],
+): Promise<Earlier[]> {
   const found: Earlier[] = [];
   const add = async (
     words: Words,
@@ -35,13 +39,15 @@ export async function findEarlier(context: EvidenceContext, source: Source): Pro
     );
   };
   await add(revertedBy(context.repo, source), { isReverted: true, between: [] });
-  await add(await mendedBy(context, source), { isReverted: false, between: [] });
+  await add(await mendedBy(context, source, said), { isReverted: false, between: [] });
   for (const { name, pull, commits, isReverted, between } of found) {
     if (isReverted) continue;
     const words = pull
       ? await mendedBy(context, pull)
       : mendedIn(commits[0]?.message ?? "", context.repo);
-    await add(words, { isReverted, between: [name, ...between] });
+    // A follow-up that was reverted still leads to what it mended, but is not to be backported.
+    const isGone = pull && revertClaimants(context.repo, pull, [pull.number]).length > 0;
+    await add(words, { isReverted, between: isGone ? between : [name, ...between] });
   }
   return found;
 }
@@ -64,12 +70,8 @@ async function readChanges(
     // A branch may have picked just the commit that is named, of a pull request's several.
     const named = commits.filter(({ pulls }) => pulls[0] === pull.number);
     const isPart = named.length > 0 && !words.pulls.includes(pull.number) && pull.commitCount > 1;
-    if (landed)
-      changes.push({
-        name: pull.number,
-        pull,
-        commits: isPart ? named.slice(0, 1) : landed.commits,
-      });
+    const parts = landed ? (isPart ? named.map((commit) => [commit]) : [landed.commits]) : [];
+    changes.push(...parts.map((part) => ({ name: pull.number, pull, commits: part })));
   }
   const pushed = commits.filter(({ id, pulls }) => pulls.length === 0 && !known.includes(id));
   return [

@@ -1,3 +1,4 @@
+import { closedGate } from "../../config/gates.js";
 import { readCommitsOnce } from "../../github/commits.js";
 import type { LogEntry } from "../../github/log.js";
 import { readPull } from "../../github/source-pull.js";
@@ -20,18 +21,30 @@ export interface FollowUp {
 type Mended = ReturnType<typeof mendedIn>;
 type Named = { ids: Sha[]; pulls: number[] };
 
-/** The changes that a pull request said that it mends, when a maintainer merged it. */
+/**
+ * The changes that a pull request said that it mends, when a maintainer merged it. `said` is what
+ * the bot noted then, and stands in for a description that an outsider has edited since.
+ */
 export async function mendedBy(
   { repo, canWrite }: EvidenceContext,
   source: Source,
+  said: ChangeName[] = [],
 ): Promise<Mended> {
   const { title, body, own, landing, number } = source;
   const messages = [landing?.mergeCommit, ...own].flatMap((commit) => commit?.message ?? []);
   const [titled, described] = [mendedIn(title, repo), mendedIn(`${title}\n\n${body}`, repo)];
   // Its author can rewrite the description at any time.
-  const editor = described.commits.length + described.pulls.length > 0 && landing?.editedBy;
+  const editor =
+    described.commits.length + described.pulls.length + said.length > 0 && landing?.editedBy;
   const isRewritten = editor && !(await canWrite(editor.login));
-  const found = [isRewritten ? titled : described, ...messages.map((text) => mendedIn(text, repo))];
+  const noted = {
+    commits: said.filter((name) => typeof name === "string"),
+    pulls: said.filter((name) => typeof name === "number"),
+  };
+  const found = [
+    ...(isRewritten ? [titled, noted] : [described]),
+    ...messages.map((text) => mendedIn(text, repo)),
+  ];
   const ids = idsOf(source);
   const commits = found
     .flatMap((one) => one.commits)
@@ -92,11 +105,9 @@ export async function findFollowUps(
       const pull =
         typeof name === "number" ? (await readPull(repo, repo.id, name))?.pull : undefined;
       const isSaid = commits.some((commit) => commit?.id === name || commit?.pulls[0] === name);
-      if (
-        !isSaid &&
-        !(pull?.landing && pull.base === source.base && mends(await mendedBy(context, pull)))
-      )
-        continue;
+      const said = number && recorded?.has(String(name)) ? [number] : [];
+      const isOnBase = pull?.landing && pull.base === source.base;
+      if (!isSaid && !(isOnBase && mends(await mendedBy(context, pull, said)))) continue;
       const own = pull
         ? { ids: idsOf(pull), pulls: [pull.number] }
         : { ids: [String(name)], pulls: [] };
@@ -108,7 +119,8 @@ export async function findFollowUps(
         .status.rows.filter((row) => row.outcome.kind === "cancelled" || progressOf(row) === "done")
         // This lets auto-merge go on, so an unproven row needs a merge to bear it out.
         .filter((row) => !row.isUnproven || merged.some(({ base }) => base === row.target));
-      found.push({ name, settledOn: settled.map(({ target }) => target) });
+      if (closedGate(pull?.labels ?? [], config)?.kind !== "skipped")
+        found.push({ name, settledOn: settled.map(({ target }) => target) });
       await search(pull ?? { mentions: [] });
     }
   }

@@ -11,7 +11,7 @@ import type { Sha } from "../../merge/objects.js";
 import { filesOf } from "../../merge/trees.js";
 import { backportIn } from "../../state/outcome.js";
 import type { Row } from "../../state/status.js";
-import { once } from "../common/best-effort.js";
+import { allEnded, once } from "../common/best-effort.js";
 import { backportBranch } from "../pick/naming.js";
 import type { Acceptance } from "./arrivals.js";
 import { type Backport, claimantsAmong, type EvidenceContext, findBackports } from "./backports.js";
@@ -19,7 +19,14 @@ import { candidateOf, type Names } from "./candidates.js";
 import { earliestArrival, soughtIn, versionsOf } from "./change.js";
 import { claimsOf, isOwnPull, ownOpenBackports } from "./claims.js";
 import type { FollowUp } from "./follow-ups.js";
-import { baseLogStart, followUpsOf, MAX_ORIGINS, type Origin, readOrigins } from "./origin.js";
+import {
+  baseLogStart,
+  followUpsOf,
+  MAX_ORIGINS,
+  type Origin,
+  readOrigins,
+  readPicked,
+} from "./origin.js";
 import { findPresence, type Presence } from "./presence.js";
 import { findAwaitedByRevert } from "./related.js";
 import { findRevertOnBase } from "./reverts.js";
@@ -31,6 +38,8 @@ export interface Standing {
   backports: Backport[];
   /** Where the change is a revert with nothing to undo: the open backports that would bring it. */
   awaited: number[];
+  /** Where the branch has reverted the change: whether its own base has too. */
+  isRevertedAtSource?: boolean;
   /** Whether a part of the branch's history could not be read. */
   isCutShort?: boolean;
 }
@@ -140,6 +149,10 @@ export async function inspect(
     const backports = claimants.filter(({ merged }) => merged).map(candidateOf);
     return source && landing && { source, sought, backports, log: await logOf(landing.base, 0) };
   });
+  const findRevert = once(async () => {
+    const found = await traced();
+    return found?.log && findRevertOnBase(repo, found, found.log.entries);
+  });
 
   return {
     asked,
@@ -147,10 +160,7 @@ export async function inspect(
     pulls,
     claimants,
     originals: originals.map(({ number }) => number),
-    async findRevert() {
-      const found = await traced();
-      return found?.log && findRevertOnBase(repo, found, found.log.entries);
-    },
+    findRevert,
     followUps: once(async () => {
       const found = await traced();
       return found ? followUpsOf(context, found) : [];
@@ -183,7 +193,9 @@ export async function inspect(
       const awaited = isVacuous
         ? await findAwaitedByRevert(context, source, { target, known: pulls })
         : [];
-      return { presence, backports, awaited, isCutShort: log?.isCutShort === true };
+      const isRevertedAtSource = presence.kind === "reverted" && !!(await findRevert());
+      const isCutShort = log?.isCutShort === true;
+      return { presence, backports, awaited, isRevertedAtSource, isCutShort };
     },
   };
 }
@@ -193,10 +205,14 @@ async function readOriginals(
   chain: Source[],
   depth = 0,
 ): Promise<Source[]> {
-  const claimed = chain.flatMap((one) =>
-    one.base === context.repo.defaultBranch ? [] : claimsOf(context, one),
-  );
-  const unread = [...new Set(claimed)].filter(
+  const named = chain
+    .filter(({ base }) => base !== context.repo.defaultBranch)
+    .map(async (one) => {
+      const claimed = claimsOf(context, one);
+      if (claimed.length > 0) return claimed;
+      return (await readPicked(context, one)).flatMap(({ pulls }) => pulls);
+    });
+  const unread = [...new Set((await allEnded(named)).flat())].filter(
     (pull) => !chain.some(({ number }) => number === pull),
   );
   const read =

@@ -7,8 +7,9 @@ import { prefetch } from "../../github/prefetch.js";
 import { readNamedCommits } from "../../github/revisions.js";
 import { readSources, type Source } from "../../github/sources.js";
 import { essential } from "../../merge/ancillary.js";
-import { isKept } from "../../merge/coverage/arrival.js";
+import { ATTEMPTS, countFates, isKept } from "../../merge/coverage/arrival.js";
 import { coverage, isThere } from "../../merge/coverage/coverage.js";
+import type { Edit } from "../../merge/coverage/edits.js";
 import { isSame, type Sha } from "../../merge/objects.js";
 import { entryAt, filesOf } from "../../merge/trees.js";
 import { orNothing } from "../common/best-effort.js";
@@ -18,6 +19,7 @@ import { identityOf } from "./candidates.js";
 import { CORRESPONDS, type Sought, soughtIn } from "./change.js";
 import { claimsOf } from "./claims.js";
 import { type FollowUp, findFollowUps } from "./follow-ups.js";
+import { findLostBeforeRework } from "./later-versions.js";
 import {
   findRevert,
   findRevertByContent,
@@ -37,8 +39,8 @@ export interface Origin {
   revertedBy: Sha | undefined;
   /** Whether that branch still has every edit. Undefined where it cannot be told. */
   isKept: boolean | undefined;
-  /** Whether that branch no longer has one of its files under the same name. */
-  hasMoved?: boolean;
+  /** Its files on that branch. Undefined where one no longer has its name. */
+  paths: string[] | undefined;
   followUps: FollowUp[];
 }
 
@@ -73,10 +75,10 @@ export async function readOrigins(
   for (const traced of chain) {
     origins.push(await readOrigin(context, traced));
     const known = chain.map(({ source }) => source.number);
-    const picked = await readPicked(context, traced);
+    const picked = await readPicked(context, traced.source);
     const originals = await traceOriginals(context, traced.source, picked, known);
     for (const commit of picked.filter(({ pulls }) => pulls.length === 0))
-      origins.push(...(await readPushedOrigin(context, traced.source.number, commit)));
+      origins.push(await readPushedOrigin(context, traced.source.number, commit));
     if (chain.length + originals.length > MAX_ORIGINS) return undefined;
     chain.push(...originals);
   }
@@ -84,11 +86,11 @@ export async function readOrigins(
 }
 
 /** The commits that a pull request's `-x` lines name. People shorten the ids. */
-async function readPicked(
+export async function readPicked(
   { repo }: EvidenceContext,
-  { source, sought }: Traced,
+  source: Source,
 ): Promise<AttributedCommit[]> {
-  const text = [...sought.commits, ...source.own].map(({ message }) => message).join("\n");
+  const text = [source.landing?.mergeCommit, ...source.own].map((one) => one?.message).join("\n");
   const named = source.base === repo.defaultBranch ? [] : (text.match(PICKED_FROM) ?? []);
   return readNamedCommits(repo, [...new Set(named)].slice(0, MAX_ORIGINS));
 }
@@ -138,57 +140,54 @@ async function readOrigin(context: EvidenceContext, traced: Traced): Promise<Ori
   const followUps = await followUpsOf(context, { ...traced, log });
   const named = log && (await findRevertOnBase(context.repo, traced, log.entries));
   const isLasting = lasting !== undefined;
-  return { pull, branch, followUps, isLasting, ...(await readFate(context, sought, log, named)) };
+  const ids = source.own.map(({ id }) => id);
+  const fate = await readFate(context, sought, { log, named, ids });
+  return { pull, branch, followUps, isLasting, ...fate };
 }
 
-/** Of a commit that was pushed to the default branch with no pull request, and that `pull` has picked. */
+/** Of a commit that came with no pull request, and that `pull` has picked. Off the default branch, its fate is unknown. */
 async function readPushedOrigin(
   context: EvidenceContext,
   pull: number,
   commit: HistoryCommit,
-): Promise<Origin[]> {
+): Promise<Origin> {
   const { repo, store } = context;
-  const branch = repo.defaultBranch;
-  if (!branch || !(await isAncestor(repo, commit.id, refOf(branch)))) return [];
+  const branch = repo.defaultBranch ?? "";
   const sought = soughtIn(store, [commit]);
-  const log = await readLog(
-    context,
-    sought,
-    branch,
-    Date.parse(commit.committer.date) - MERGE_MARGIN_MS,
-  );
+  const since = Date.parse(commit.committer.date) - MERGE_MARGIN_MS;
+  const isOnIt = branch && (await isAncestor(repo, commit.id, refOf(branch)));
+  const log = isOnIt ? await readLog(context, sought, branch, since) : undefined;
   const named =
     log && findRevert(repo, logSince(log.entries, [commit.id]), identityOf([commit]))?.id;
-  return [
-    {
-      pull,
-      branch,
-      followUps: [],
-      isLasting: true,
-      ...(await readFate(context, sought, log, named)),
-    },
-  ];
+  const fate = await readFate(context, sought, { log, named, ids: [] });
+  return { pull, branch, followUps: [], isLasting: true, ...fate };
 }
 
 /** `named` says that it reverts the change. A revert need not say so, and can be undone, so the tip is asked too. */
 async function readFate(
   context: EvidenceContext,
   sought: Sought,
-  log: BranchLog | undefined,
-  named: Sha | undefined,
-): Promise<Pick<Origin, "tip" | "revertedBy" | "isKept" | "hasMoved">> {
+  { log, named, ids: own }: { log: BranchLog | undefined; named: Sha | undefined; ids: Sha[] },
+): Promise<Pick<Origin, "tip" | "revertedBy" | "isKept" | "paths">> {
   const now = log && (await orNothing(readTip(context, sought, log.tip)));
-  const seen = { tip: log?.tip.id, hasMoved: now?.hasMoved === true };
-  if (named && !now?.isWhole) return { ...seen, revertedBy: named, isKept: false };
-  if (!log || !now || (now.undone === 0 && log.isCutShort))
-    return { ...seen, revertedBy: undefined, isKept: undefined };
-  const later = logSince(
-    log.entries,
-    sought.commits.map(({ id }) => id),
-  );
-  const revert =
-    now.undone >= CORRESPONDS ? await findRevertByContent(context.repo, sought, later) : undefined;
-  return { ...seen, revertedBy: revert?.id, isKept: now.undone === 0 };
+  const seen = { tip: log?.tip.id, paths: now?.paths, revertedBy: undefined };
+  if (named && now?.changed.length !== 0) return { ...seen, revertedBy: named, isKept: false };
+  if (!log || !now) return { ...seen, isKept: undefined };
+  if (now.changed.length === 0) return { ...seen, isKept: !log.isCutShort || undefined };
+
+  // Later work on the same lines can hide a revert.
+  const ids = [...sought.commits.map(({ id }) => id), ...own];
+  const arrival = await sought.arrivalIn(sought.commits);
+  const reworked = now.changed
+    .filter((edit) => !now.undone.includes(edit))
+    .map((edit) => ({ edit, path: edit.file.path, ids, arrival }));
+  const { lost, isCutShort } = await findLostBeforeRework(context, reworked, log);
+  const undone = now.undone.length + lost.size;
+  if (undone === 0) return { ...seen, isKept: !(isCutShort || log.isCutShort) || undefined };
+  const isMost = undone >= CORRESPONDS * countFates(arrival, ...ATTEMPTS);
+  const suspects = isMost ? logSince(log.entries, ids) : [];
+  const revert = await findRevertByContent(context.repo, sought, suspects);
+  return { ...seen, revertedBy: revert?.id, isKept: false };
 }
 
 export function followUpsOf(
@@ -214,26 +213,27 @@ async function readLog(
   return tip && readBranchLog(repo, tip, { since, paths, first: logs.get(branch), morePages: 0 });
 }
 
-/** `undone` is the share of the edits whose places are as if they had never been made. */
+/** `changed` are the edits that the tip does not show, and `undone` those whose places are as before. */
 async function readTip(
   { repo, store }: EvidenceContext,
   sought: Sought,
   tip: BranchLog["tip"],
-): Promise<{ isWhole: boolean; undone: number; hasMoved: boolean } | undefined> {
-  const whole = { isWhole: true, undone: 0, hasMoved: false };
+): Promise<{ changed: Edit[]; undone: Edit[]; paths: Origin["paths"] } | undefined> {
   const last = sought.commits.at(-1);
-  if (!last || last.tree === tip.tree) return last && whole;
+  if (!last) return undefined;
   const files = essential(await filesOf(store, sought.commits));
+  const paths = files.map(({ path }) => path);
+  const whole = { changed: [], undone: [], paths };
+  if (last.tree === tip.tree) return whole;
   if (!repo.cache.tree(repo.id, tip.tree))
-    await prefetch(repo, { paths: files.map(({ path }) => path), targets: [], sources: [tip.id] });
+    await prefetch(repo, { paths, targets: [], sources: [tip.id] });
   const now = await Promise.all(files.map(({ path }) => entryAt(store, tip.tree, path)));
   if (files.every(({ after }, index) => isSame(after, now[index]))) return whole;
   const edits = (await sought.edits()).filter(({ isEssential }) => isEssential);
   const findings = await coverage(store, edits, tip.tree);
-  const undone = edits.filter((edit) => isKept(edit, findings.get(edit)) === false);
   return {
-    isWhole: edits.every((edit) => isThere(findings.get(edit))),
-    undone: undone.length / Math.max(edits.length, 1),
-    hasMoved: files.some(({ after }, index) => after && !now[index]),
+    changed: edits.filter((edit) => !isThere(findings.get(edit))),
+    undone: edits.filter((edit) => isKept(edit, findings.get(edit)) === false),
+    paths: files.some(({ after }, index) => after && !now[index]) ? undefined : paths,
   };
 }

@@ -1,6 +1,7 @@
 import { readCommitsOnce } from "../../github/commits.js";
 import { readLandings } from "../../github/landing.js";
 import type { LogEntry } from "../../github/log.js";
+import type { PullSummary } from "../../github/pull-summary.js";
 import type { Repository } from "../../github/repository.js";
 import type { Source } from "../../github/sources.js";
 import { type Commit, inverse, subjectOf, withoutPullNumber } from "../../merge/commit.js";
@@ -22,7 +23,9 @@ const MAX_COMPARED = 5;
 const MAX_CLAIMED = 20;
 /** What GitHub's Revert button writes, and what people write in its place. */
 const REVERTS_PULL =
-  /^(?:this (?:pr |pull request )?)?revert(?:s|ing)?:? (?:of )?(?:pr |pull request )?([\w.-]{1,100}\/[\w.-]{1,100})?#(\d{1,9})\b/gim;
+  /^(?:this (?:pr |pull request )?)?revert(?:s|ing)?:? (?:of )?(?:pr |pull request )?(?:https?:\/\/[\w.:-]{1,100}\/)?([\w.-]{1,100}\/[\w.-]{1,100})?(?:#|\/pull\/)(\d{1,9})\b/gim;
+/** Git's subject for the revert of a squashed pull request. */
+const QUOTED_PULL = /^Revert ".{0,400} \(#(\d{1,9})\)"(?!")/gm;
 
 type Named = Pick<Repository, "owner" | "name">;
 
@@ -93,12 +96,7 @@ export async function findRevertOnBase(
   const change = joined([{ ids, pulls: [source.number], subjects }, ...backports]);
   const named = findReverts(repo, later, change).slice(0, MAX_CLAIMED);
   // A squash can drop the line that says so, and leave it only in the description.
-  const claimants = source.mentions.filter(
-    ({ state, base, title, body }) =>
-      state === "merged" &&
-      base === source.base &&
-      pullsRevertedIn(repo, `${title}\n${body}`).some((pull) => change.pulls.includes(pull)),
-  );
+  const claimants = revertClaimants(repo, source, change.pulls);
   const [commits, landings] = await Promise.all([
     readCommitsOnce(
       repo,
@@ -124,6 +122,16 @@ export async function findRevertOnBase(
       return commit.id;
   }
   return undefined;
+}
+
+/** The pull requests that merged into the source's base, and say that they revert one of `pulls`. */
+export function revertClaimants(repo: Named, source: Source, pulls: number[]): PullSummary[] {
+  return source.mentions.filter(
+    ({ state, base, title, body }) =>
+      state === "merged" &&
+      base === source.base &&
+      revertedIn(repo, `${title}\n${body}`).pulls.some((pull) => pulls.includes(pull)),
+  );
 }
 
 /** The entries that came after those commits. */
@@ -160,9 +168,10 @@ export function revertedBy(
 }
 
 export function revertedIn(repo: Named, text: string): { commits: string[]; pulls: number[] } {
+  const quoted = [...text.matchAll(QUOTED_PULL)].map(([, number]) => Number(number));
   return {
     commits: [...new Set(revertsOf(text))].slice(0, MAX_REVERTED),
-    pulls: [...new Set(pullsRevertedIn(repo, text))].slice(0, MAX_REVERTED),
+    pulls: [...new Set([...pullsRevertedIn(repo, text), ...quoted])].slice(0, MAX_REVERTED),
   };
 }
 

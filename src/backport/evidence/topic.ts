@@ -32,7 +32,7 @@ export async function findLastingBranch(
 }
 
 /** Stricter than `mayBeTopic`: there a wrong guess makes a backport wait, and here it would vouch for one. */
-function hasLastingName({ repo, config }: EvidenceContext, branch: string): boolean {
+export function hasLastingName({ repo, config }: EvidenceContext, branch: string): boolean {
   const named = [...Object.values(config.branches).flat(), ...config.allowed_target_branches];
   const isMaintained =
     matchesGlobs(branch, config.maintained_branches?.branches ?? []) &&

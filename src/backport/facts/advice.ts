@@ -5,6 +5,7 @@ import type { Config } from "../../config/schema.js";
 import { ObjectReader } from "../../github/object-reader.js";
 import { readPull } from "../../github/source-pull.js";
 import type { Source } from "../../github/sources.js";
+import { readSources } from "../../github/sources.js";
 import type { Commit } from "../../merge/commit.js";
 import { isHousekeeping } from "../../merge/housekeeping.js";
 import { originsOf } from "../../merge/message.js";
@@ -17,14 +18,16 @@ import { soughtIn } from "../evidence/change.js";
 import { claimsOf, factsOf } from "../evidence/claims.js";
 import { type Earlier, findEarlier } from "../evidence/earlier.js";
 import { inspect } from "../evidence/inspect.js";
-import { isRevert, undoes } from "../evidence/reverts.js";
-import { findLastingBranch, mayBeTopic } from "../evidence/topic.js";
+import { isRevert, revertedBy, undoes } from "../evidence/reverts.js";
+import { findLastingBranch, hasLastingName, mayBeTopic } from "../evidence/topic.js";
 import { findLanded } from "../pick/landed.js";
 import { type AdviceFacts, advise } from "../rules/advice.js";
 import { showsPresence, stateOf } from "../rules/state.js";
 
 export interface AdviceQuestion extends Pick<AdviceFacts, "wanted" | "decided"> {
   labels: string[];
+  /** The advice that the bot has given so far. */
+  reported: Advice[];
   /** All of the repository's. It is called only where they are needed. */
   branches(): Promise<string[]>;
   /** The bot leaves these to `status` and the dashboard. */
@@ -51,8 +54,11 @@ export async function readAdvice(
   const repo = { ...whole.repo, api: whole.repo.api.limitedTo(BACKPORT_LIMITS.adviceRequests) };
   const context = { ...whole, repo, store: whole.store.readingFrom(new ObjectReader(repo)) };
   // A backport repeats its source's words, and its source has had the advice.
-  const isCopy = base !== repo.defaultBranch && isBackport(context, source);
-  const named = isCopy ? [] : await findEarlier(context, source);
+  const isCopy = base !== repo.defaultBranch && (await isBackport(context, source));
+  const said = question.reported.flatMap((one) =>
+    one.kind === "follow-up" ? (one.with?.at(-1) ?? one.of ?? []) : [],
+  );
+  const named = isCopy ? [] : await findEarlier(context, source, said);
   const isReviewed =
     named.length === 0 || (await findLastingBranch(context, base, Date.parse(landing.mergedAt)));
   const mended = named.flatMap(({ pull }) => (isReviewed && pull) || []);
@@ -80,7 +86,7 @@ export async function readAdvice(
     !isRevert(repo, { message: source.title }) &&
     isReleaseBranch(base, repo, config) &&
     !isHousekeeping(source) &&
-    mayBeTopic(context, source.branch);
+    (source.isFromFork || !hasLastingName(context, source.branch));
   const defaultBranch = isFix ? repo.defaultBranch : undefined;
   // Another pull request's backport may have taken this one along, and rewritten its lines since.
   const carried = source.mentions
@@ -116,13 +122,15 @@ export function isReleaseBranch(
   return branch !== defaultBranch && (isReleaseName(branch) || isNamedTarget(branch, config));
 }
 
-function isBackport(context: EvidenceContext, source: Source): boolean {
+async function isBackport(context: EvidenceContext, source: Source): Promise<boolean> {
   const messages = [
     source.body,
     source.landing?.mergeCommit?.message,
     ...source.own.map(({ message }) => message),
   ];
-  return claimsOf(context, source).length > 0 || originsOf(messages.join("\n")).length > 0;
+  if (factsOf(context, source) || originsOf(messages.join("\n")).length > 0) return true;
+  // The number at the end of a title can be an issue's.
+  return (await readSources(context.repo, claimsOf(context, source))).length > 0;
 }
 
 /** That a pull request reverts another is only a claim. */
@@ -167,9 +175,14 @@ async function branchesWith(
   for (const target of targets) asked.add(target);
   const inspection = await inspect(context, { pull, commits }, { targets });
   const standings = await allEnded(targets.map((target) => inspection.standingOn(target)));
-  return targets.filter((_, index) =>
-    ["on-branch", "partial"].includes(standings[index]?.presence.kind ?? ""),
-  );
+  // By its content, a revert is also on each branch that never had what it reverts.
+  const undone = pull && revertedBy(context.repo, pull);
+  const needsCommit = undone && undone.commits.length + undone.pulls.length > 0;
+  return targets.filter((_, index) => {
+    const presence = standings[index]?.presence;
+    const has = presence?.kind === "on-branch" || presence?.kind === "partial";
+    return has && (presence.commit || !needsCommit);
+  });
 }
 
 /** A backport that was pushed mentions nothing, so only the bot's comment knows of it. */

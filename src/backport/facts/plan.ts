@@ -71,10 +71,10 @@ async function examine(
   const { plan, landed } = picked;
   const source = pass.pull.number;
   const included = landed.map(({ pull }) => pull).filter((number) => number !== source);
+  const held = { source, included, originals: inspection.originals };
   if (plan.kind === "clean") {
     const notes = await notesOn(context, commitsOf(landed), picked.tip.tree, plan);
-    const contents = contentsOf(notes, source, included);
-    return { outcome: undefined, backport: { pick: plan, contents } };
+    return { outcome: undefined, backport: { pick: plan, contents: contentsOf(notes, held) } };
   }
   if (plan.kind === "empty") return { outcome: refusal("nothing-chosen") };
   if (plan.kind === "all-skipped")
@@ -121,7 +121,7 @@ async function examine(
     outcome,
     drawnOn,
     excerpt: files,
-    backport: { pick, contents: contentsOf(notes, source, included) },
+    backport: { pick, contents: contentsOf(notes, held) },
   };
 }
 

@@ -69,7 +69,7 @@ export function demandOf(
   const wasRefused =
     trust === "own" ||
     request?.obstacle ||
-    (stands && outcome) ||
+    (outcome && (stands || !isAnswered)) ||
     standing.presence.kind === "reverted";
   return {
     request: isWanted ? "stands" : wasRefused ? "withdrawn" : "none",

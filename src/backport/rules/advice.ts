@@ -31,7 +31,8 @@ export function advise(facts: AdviceFacts): Advice[] {
         (target): Advice => ({ kind, target, of, with: pulls.length > 0 ? pulls : undefined }),
       );
     }),
-    ...wanted.flatMap((branch) =>
+    // A branch that lacks what this mends does not have its bug.
+    ...(earlier.length > 0 ? [] : wanted).flatMap((branch) =>
       newerThan(branch, maintained).map((target): Advice => ({ kind: "skipped", target, branch })),
     ),
   ].filter(

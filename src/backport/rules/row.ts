@@ -34,7 +34,7 @@ export function followedOutcome(facts: TargetFacts, backport: Backport): Backpor
     stale: stale?.pull === shown.pull ? stale.paths : undefined,
     mayBeReplaced: (stale && isOurs(backport) && !isWithdrawn) || undefined,
     isWithdrawn: isWithdrawn || undefined,
-    needsSignature: isOurs(backport) ? known?.needsSignature : undefined,
+    needsSignature: known?.needsSignature,
     warnings: known?.warnings ?? [],
   };
 }

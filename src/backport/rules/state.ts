@@ -58,7 +58,11 @@ export function stateOf(
   }
   if (presence?.kind === "reverted" && !(Date.parse(dropped?.closedAt ?? "") > presence.at)) {
     const { commit, by, backport } = presence;
-    return { kind: "lacks", outcome: { kind: "reverted", commit, by, pull: backport?.number } };
+    const isRevertedAtSource = standing.isRevertedAtSource || undefined;
+    return {
+      kind: "lacks",
+      outcome: { kind: "reverted", commit, by, pull: backport?.number, isRevertedAtSource },
+    };
   }
   return (
     shown("lacks", dropped) ??
