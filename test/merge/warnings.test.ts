@@ -164,13 +164,26 @@ describe("a changelog", () => {
   });
 
   it("is prose, and no program or migration", () => {
-    const logs = ["docs/changelog.rst", "CHANGES/12.bugfix.rst", "00-RELEASENOTES", "History.md"];
+    const logs = [
+      "docs/changelog.rst",
+      "CHANGES/12.bugfix.rst",
+      "00-RELEASENOTES",
+      "History.md",
+      "CHANGELOG.asciidoc",
+      "CHANGELOG.next.asciidoc",
+      "RELEASE.md",
+      "CHANGES.txt",
+      "docs/releases/4.2.txt",
+    ];
     const others = [
       "history.py",
       "db/changelog.xml",
       "news/views.py",
       "release.txt",
       "newsletter.md",
+      "news/requirements.txt",
+      "history/CMakeLists.txt",
+      "bin/release",
     ];
 
     expect([...logs, ...others].filter(isChangelog)).toEqual(logs);

@@ -1,8 +1,17 @@
 /** How a file marks its sections: by headings, `[brackets]`, indented keys or definitions. */
 export type Format = "markdown" | "text" | "changelog" | "ini" | "data" | "code";
 
-const CHANGELOG =
-  /(?:^|\/)(?:\d*[-_.]?(?:change[-_]?logs?|changes|news|history|unreleased|releases?[-_]?notes|releases|whats-?new))(?:[-_./][^/]*(?:\/[^/]+)?\.(?:md|rst|txt|adoc)|\.(?:md|mdx|markdown|rst|txt|adoc|rdoc)|[-_]v?[\d.]+)?$/i;
+const CHANGELOG_NAME = String.raw`\d*[-_.]?(?:change[-_]?logs?|changes|news|history|unreleased|releases?[-_]?notes|releases|whats-?new)`;
+const CHANGELOG = new RegExp(
+  `(?:^|/)(?:${[
+    String.raw`${CHANGELOG_NAME}(?:[-_]v?[\d.]+)?`,
+    String.raw`${CHANGELOG_NAME}[-_./][^/]*(?:/[^/]+)?\.(?:md|rst|a(?:scii)?doc)`,
+    // Programs read text files too, so one that is not named as a log needs a version or a number.
+    String.raw`${CHANGELOG_NAME}(?:[-_./](?:[^/]*/)?v?\d[^/]*)?\.txt`,
+    String.raw`(?:${CHANGELOG_NAME}|release)\.(?:md|mdx|markdown|rst|a(?:scii)?doc|rdoc)`,
+  ].join("|")})$`,
+  "i",
+);
 
 const FORMATS: [RegExp, Format][] = [
   [/\.(?:md|mdx|markdown)$/i, "markdown"],
