@@ -13,26 +13,53 @@ export const STATEMENT =
 /** Each pattern's groups together give the name. */
 const BLOCKS = [
   /^func \((?:\w+ )?\*?(\w+)[^)]*\) (\w+)/,
-  /^(?:[a-z]+(?:\(\w+\))? ){0,4}(?:def|defp|defmodule|class|func|function\*?|fn|fun|sub|proc|interface|struct|enum|trait|module|namespace|object|type|message|service) ([\w$.:]*[\w$])(?! ?\*| \w+[;,(])/,
+  /^(?:[a-z]+(?:\(\w+\))? ){0,4}(?:def|defp|defmodule|class|func|function\*?|fn|fun|sub|proc|interface|struct|enum|trait|module|namespace|object|type|message|service) (?:<[^>]*> )?(?:(\w+)<[^>]*>\.)?([\w$.:]*[\w$])(?! ?\*| \w+[;,(])/,
   /^impl\b(?:<[^>]*>)? ?([^{]*[^{ ])/,
   /^(?:describe|context|it|test|t\.Run)[( ]["'`]([^"'`]+)/,
   /^(?:export )?(?:const|let|var) ([\w$]+)(?=[ :].*[{[(>]$)/,
   /^(?:[\w$:<>,.[\]*&?]+ ){1,6}[*&]*([\w$:~]+) ?\((?:[^;]*$|.*\{.*\}$)/,
-  /^([\w$-]+) ?\([^()"']*\)(?::[^=]+)? ?\{/,
+  /^create (?:or replace )?(?:table|view|function|type) (?:if not exists )?([\w."`]+)/i,
 ];
+/** A name in capitals is a macro such as `TEST(Db, Save)`, whose arguments say what it defines. */
+const METHOD = /^(?![A-Z_]+\()([\w$-]+) ?\((?:[^()]|\([^()]*\))*\)(?::[^=]+)? ?\{/;
+export const CASE = /^(?:case .*|default):(?= \{$|$)/;
+const OPENER = /^[^{})\]].*\{$/;
+/** In `long count`, the type tells one overload from another, and the name does not. */
+const PARAMETER_NAME = /(?:(?<=[\w>\]]) |(?<=[*&]))\w+(?=[,)])/g;
 const KEY = /^["']?([\w$@./-]+)["']? ?(?::(?: |$|=)|=|[<>~!]=)/;
 const PROPERTY = /^["']?([\w-]+)["']?(?::| =>) .*[,{[]$/;
 const ELEMENT = /^<([\w.:-]+)(?: [^>]*?\b(?:Include|name|id|key)="([^"]+)"|[^/]*>$)/;
 const LIST_ITEM = /^- (?:name|id): (.+)/;
 const VALUE =
   /^(?:(?:export|pub|public|private|static|final|readonly) )*(?:(?:const|let|var|val|# ?define) ([\w$]+)|(?:[\w<>[\]]+ )?([A-Z][A-Z\d_]+) ?(?::[^=]+)?=(?!=))/;
+const TYPED_VALUE = /^(?:[\w<>[\],.?]+ ){0,5}[\w<>[\].?]+ \**(\w+)(?: = |;$)/;
+/** A manifest names each package once, whatever the version. */
+const GO_MODULE = /^(?:require )?([\w./~-]+) v\d\S*(?: \/\/|$)/;
+const GEM = /^(?:gem|pod|\w+\.add_\w*dependency)[ (]["']([^"']+)/;
 const IMPORT =
   /^(?:import\b|from \S+ import |# ?include\b|use |using [\w.]+;|require(?:_relative)?\b|(?:[\w.]+ )?"[\w./-]+"$)/;
 
-/** The name of the function, class, key or element that the line opens. */
-export function blockName(text: string, format: Format): string | undefined {
-  if (format === "data") return nameIn(text, [KEY, ELEMENT, LIST_ITEM]);
-  return STATEMENT.test(text) ? undefined : nameIn(text, BLOCKS);
+/**
+ * The name of the function, class, key or element that the line opens. `header` is the line with its
+ * wrapped parameters and its brace. Any other block, such as a CSS rule, goes by that text.
+ */
+export function blockName(text: string, header: string, format: Format): string | undefined {
+  if (format === "data") return nameIn(text, [KEY, ELEMENT, LIST_ITEM, GO_MODULE]);
+  if (STATEMENT.test(text)) return CASE.exec(text)?.[0];
+  const name = nameIn(text, BLOCKS) ?? nameIn(header, [METHOD]);
+  return name ?? (OPENER.test(header) ? (nameIn(text, [VALUE, KEY]) ?? header) : undefined);
+}
+
+/** What tells a function from its overloads: `(long)` for `void put(long key) {`. */
+export function parametersOf(name: string, header: string): string {
+  const rest = header.slice(header.indexOf(name.split(".").at(-1) ?? name));
+  const list = isText(name) ? "" : (/^[^(]*(\([^)]*\)?)/.exec(rest)?.[1] ?? "");
+  return list.replace(PARAMETER_NAME, "").replace(/(?<=\() |,? (?=\))/g, "");
+}
+
+/** Whether a block goes by its text, and so defines no name. */
+export function isText(name: string): boolean {
+  return /[{:]$/.test(name);
 }
 
 /** What a block should have only once: a definition, a heading, a key or an import. */
@@ -49,7 +76,12 @@ export function namesDefinedBy({ text: whole, parent, opens }: Line, format: For
       (/[({]$/.test(text) ? [] : [text])
     );
   }
-  const name = nameIn(text, [VALUE, parent < 0 || format === "ini" ? KEY : PROPERTY]);
+  const name = nameIn(text, [
+    VALUE,
+    GEM,
+    TYPED_VALUE,
+    parent < 0 || format === "ini" ? KEY : PROPERTY,
+  ]);
   return name ? [name] : [];
 }
 

@@ -9,7 +9,7 @@ import { findKeptLine } from "./kept-line.js";
 import { mergedFiles } from "./merged-files.js";
 import { findMissingNames } from "./missing-names.js";
 import { findOtherSection } from "./other-section.js";
-import { outline } from "./outline.js";
+import { outlines } from "./outline.js";
 import type { PickWarning, Sign, Versions } from "./warning.js";
 
 const MAX_WARNINGS = 20;
@@ -57,15 +57,7 @@ export async function findWarnings(
 
 function signsIn(path: string, versions: Versions<Lines>): Sign[] {
   const format = formatOf(path);
-  const read = (lines: Lines) => outline(lines, format);
-  const file = {
-    target: read(versions.target),
-    result: read(versions.result),
-    changes: versions.changes.map(({ before, after }) => ({
-      before: read(before),
-      after: read(after),
-    })),
-  };
+  const file = outlines(versions, format);
   const kept = findKeptLine(file);
   return [
     // A line that was kept beside its replacement is often a duplicate too.
