@@ -41,8 +41,10 @@ const FAILS = oneOf(String.raw`
   fails? failed failing crash(?:es|ed|ing) hangs? leaks? leaking segfaults? (?:not|\w+n't)\swork
   no\slonger\s(?:works?|builds?|compiles?) stopped\sworking`);
 const PLACE = oneOf(String.raw`in at by with from since after via during as\sof as\spart\sof`);
-/** As in "introduced by the new parser in #1". */
-const THING = String.raw`(?:${upTo(6)} (?:in|of|from|\())?`;
+/** Such as "v2", "version 1.2" or "Redis 7.0.6". */
+const VERSION = String.raw`${upTo(1)} (?:v\d|\d+\.\d)[^ ]*`;
+/** As in "introduced by the new parser in #1", or "introduced in v1.2 by #1". */
+const THING = String.raw`(?:${upTo(6)} (?:in|of|from|\()|${VERSION}(?: by)?)?`;
 const INTRODUCED = String.raw`(?:re-?)?introduce[ds](?: \w+ly| back)? ${PLACE}${THING}`;
 const ANY = "(?: [^ @]+)*?";
 
@@ -96,16 +98,22 @@ const ANNOUNCES_FIX = new RegExp(String.raw`\b(?:${FIX}|restore|regression|unbre
 const NAMING =
   /(?: (?:the|this|my|our|a|recent|previous|earlier|parent|commits?|prs?|pull|requests?|changes?|patch|sha|[:(•]))+$/;
 const NAMES_A_CHANGE = / (?:prs?|pull|commits?)\b/;
+/** "Regression: #1" and "the #1 regression" name the cause, whereas "regression #7" is an issue. */
+const REGRESSION_LABEL = /^(?: •)? regression :$/;
+const ITS_REGRESSION = /^ regressions?(?! test)(?![^ ])/;
+const OPENS_A_QUESTION = /^(?: •)? (?:is|was|did|does|has|can|could|might|why)(?![^ ])/;
 const DENIAL = ending(
   String.raw`(?:not|no|never|nor|neither|\w+n't|unrelated|whether|if)(?: (?:a|an|the|really|actually|exactly|be|been|is|was|it|it's|this|think|to|${FAULT}))*`,
 );
-/** A revert, the origin of a copy, or the change that does the mending. */
+/** A revert, the origin of a copy, the change that does the mending, or one that must land first. */
 const OTHER_RELATION = ending(
   [
     "revert(?:s|ed|ing)?(?: of)?",
     "(?:(?:cherry-)?picked|(?:back)?ported|copied|taken|extracted|split) from",
     "fixed (?:in|since|after)",
     "(?:in|for)(?: a| the)? follow[- ]?up",
+    "(?:be (?:merged|landed|applied)|(?:should|must|to|please) (?:merge|land|go in))(?: only)? after",
+    `(?:(?:depends|relies) on|requires)${upTo(4)} (?:from|(?:added|introduced) ${PLACE})`,
   ].join("|"),
 );
 
@@ -116,9 +124,11 @@ export function announcesFix(title: string): boolean {
 export function saysMended({ before, after, isBareNumber, isFix }: Context): boolean {
   const naming = NAMING.exec(before)?.[0] ?? "";
   const lead = before.slice(0, before.length - naming.length);
-  if (OTHER_RELATION.test(lead)) return false;
+  const isAsked = after === " ?" || (OPENS_A_QUESTION.test(before) && after.endsWith(" ?"));
+  if (isAsked || OTHER_RELATION.test(lead)) return false;
 
-  const isChange = !isBareNumber || NAMES_A_CHANGE.test(naming);
+  const isCause = REGRESSION_LABEL.test(before) || ITS_REGRESSION.test(after);
+  const isChange = !isBareNumber || isCause || NAMES_A_CHANGE.test(naming);
   const phrases = isChange ? [...BEFORE, BEFORE_A_CHANGE] : BEFORE;
   const starts = phrases.flatMap((phrase) => phrase.exec(lead)?.index ?? []);
   if (starts.length > 0) return !starts.some((start) => DENIAL.test(lead.slice(0, start)));

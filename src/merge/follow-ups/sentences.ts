@@ -9,10 +9,12 @@ export const BULLET = "•";
 
 const TOKEN =
   /https?:\/\/[^\s<>()[\]"'`*,;]{0,300}[\w/]|[\p{L}\d#]+(?:[-_./@#'’][\p{L}\d]+)*|[.!?;](?![\p{L}\d])|[,:()&]/gu;
-const ENDS_SENTENCE = /^[.!?;]$/;
+/** A question mark ends a sentence too, but stays in it, since a question claims nothing. */
+const FULL_STOP = /^[.!;]$/;
 const ITEM = /^(?:[-*+]|\d{1,2}[.)])\s/;
 const TRAILER = /^[a-z][a-z-]{0,30}:\s/;
-const OWN_NUMBER = /\(#\d+\)$/;
+/** A squash ends the title in its own number. After "introduced in 1.2", it may be the cause's. */
+const OWN_NUMBER = /(?<!introduced in v?\d[\w.]{0,20} )\(#\d+\)$/;
 const UNTICKED = /^[-*+]\s+\[ \]/;
 /** As in the kernel's `SHA ("subject")`. The subject is the words of another commit. */
 const QUOTED_SUBJECT =
@@ -37,8 +39,8 @@ export function sentencesOf(text: string, repository: RepositoryName): Token[][]
     if (isItem) sentences.at(-1)?.push(BULLET);
     for (const word of line.replace(ITEM, "").match(TOKEN) ?? []) {
       last = referenceOf(word, repository) ?? word.replace("’", "'");
-      if (ENDS_SENTENCE.test(word)) sentences.push([]);
-      else sentences.at(-1)?.push(last);
+      if (!FULL_STOP.test(word)) sentences.at(-1)?.push(last);
+      if (FULL_STOP.test(word) || word === "?") sentences.push([]);
     }
   }
   return sentences;
