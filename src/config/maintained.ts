@@ -1,3 +1,4 @@
+import { spellingKey } from "./branch-spelling.js";
 import { compileGlobs, matchesGlobs } from "./globs.js";
 import type { Config } from "./schema.js";
 import { matchSetting } from "./slow-patterns.js";
@@ -24,11 +25,23 @@ export function maintainedBranches(config: Config, branches: string[]): string[]
   return [...versioned.slice(0, newest), ...names.filter((name) => !/\d/.test(name))];
 }
 
-/** Those of the maintained branches that have a later version than this name. */
+/** Those of the maintained branches that have a later version than this name, in its product line. */
 export function newerThan(name: string, maintained: string[]): string[] {
-  return /\d/.test(name)
-    ? maintained.filter((one) => /\d/.test(one) && newestFirst(one, name) < 0)
-    : [];
+  if (!/\d/.test(name)) return [];
+  const line = productLineOf(name);
+  return maintained.filter(
+    (one) => /\d/.test(one) && productLineOf(one) === line && newestFirst(one, name) < 0,
+  );
+}
+
+/** The words before the version, without those that only spell one: `sdk` for `release/sdk-v2.0`. */
+function productLineOf(name: string): string {
+  const words =
+    name
+      .toLowerCase()
+      .replace(/\d.*/, "")
+      .match(/\p{L}+/gu) ?? [];
+  return words.filter((word) => spellingKey(`${word}1`) !== "1").join("-");
 }
 
 function newestFirst(one: string, other: string): number {

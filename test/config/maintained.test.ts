@@ -6,6 +6,7 @@ import {
   SlowPatternError,
   targetsOfLabel,
 } from "../../src/config/labels.js";
+import { newerThan } from "../../src/config/maintained.js";
 import { configOf, OWN } from "./helpers.js";
 
 const BRANCHES = ["main", "lts", "1.9", "1.10", "1.x", "2.0", "0.9", "backport-12-to-1.9"];
@@ -18,6 +19,18 @@ test.each([
 ])("maintained_branches: %s", async (yaml, expected) => {
   const config = await configOf(`maintained_branches: ${yaml}`);
   expect(maintainedBranches(config, BRANCHES)).toEqual(expected);
+});
+
+const ONE_LINE = ["stable/1.6", "release-1.5", "1.4.x", "release/1.3", "v1.2"];
+
+test.each([
+  ["v0.6", ONE_LINE],
+  ["release/1.3", ["stable/1.6", "release-1.5", "1.4.x"]],
+  ["sdk-1.0", ["release/SDK-v2.1", "sdk-2.0"]],
+  ["cli-1.0", []],
+  ["lts", []],
+])("newer than %s, in its own product line", (name, expected) => {
+  expect(newerThan(name, ["release/SDK-v2.1", "sdk-2.0", ...ONE_LINE, "lts"])).toEqual(expected);
 });
 
 test("every one of many branches is looked at", async () => {
