@@ -1,14 +1,17 @@
 import type { RepositoryName } from "../../src/merge/follow-ups/references.js";
 import { mendedIn } from "../../src/merge/follow-ups.js";
+import { revertsOf } from "../../src/merge/message.js";
 import type { Mention, Picked } from "./find-mentions.js";
 
 export interface Judged extends Mention {
-  /** The picked changes that the bot reads it to mend. With any, it is suggested. */
+  /** The picked changes that the bot reads it to mend or revert. With any, it is suggested. */
   mended: Picked[];
 }
 
 export function judge(mention: Mention, repository: RepositoryName): Judged {
-  const { commits, pulls } = mendedIn(mention.change.message, repository);
+  const { message } = mention.change;
+  const { commits: repaired, pulls } = mendedIn(message, repository);
+  const commits = [...repaired, ...revertsOf(message)];
   const mended = mention.named.filter(
     ({ change: { id, landing } }) =>
       commits.some((prefix) => id.startsWith(prefix) || landing.id.startsWith(prefix)) ||
