@@ -23,6 +23,7 @@ async function conflict({ files = app(), earlier, target, change, branches = ["v
 }
 
 const two = (changes) => ({ ...app(changes), "b.txt": lines(changes, 20, "beta") });
+const pins = (version) => ({ "requirements.txt": `click==8.1\nhttpx==${version}\n` });
 const KINDS = {
   "lines, and nothing else": { target: OTHER, change: FIX },
   "lines in two files": {
@@ -42,6 +43,16 @@ const KINDS = {
   "two new names": {
     target: { "app.txt": null, "one.txt": lines() },
     change: { "app.txt": null, "two.txt": lines({ 3: "fixed" }) },
+  },
+  "a manifest": {
+    files: pins("1.6.0"),
+    target: pins("0.9.0"),
+    change: pins("1.6.8"),
+  },
+  "a lock file": {
+    files: { "yarn.lock": lines() },
+    target: { "yarn.lock": lines({ 10: "one" }) },
+    change: { "yarn.lock": lines({ 10: "two" }), ...FIX },
   },
   "a file and a directory": { target: { "docs/a": "x" }, change: { docs: "a file\n", ...FIX } },
 };
@@ -89,6 +100,37 @@ test("a side that uses a name which the branch lacks is warned of, before and af
   await after(pull.label("bug"));
   for (const text of [rowOf(pull, "v1"), backports()[0].body])
     expect(text).toContain("use `MAX_ATTEMPTS`");
+});
+
+test("so is a side that drops the other's import", async () => {
+  const code = (names, calls) => ({
+    "app.js": `import { ${names} } from "./net.js";\n${lines(calls, 20, "// line")}`,
+  });
+  const { pull } = await conflict({
+    files: code("send", {}),
+    target: code("send, flush", { 5: "flush();" }),
+    change: code("send, retry", { 15: "retry();" }),
+  });
+  expect(statusOf(pull)).toMatch(/--theirs app.js` .*uses `flush`/);
+  expect(statusOf(pull)).toMatch(/--ours app.js` .*uses `retry`/);
+});
+
+test("both sides are offered where each only adds lines", async () => {
+  const adding = (line) => app({ 10: `line number 10\n${line}` });
+  const added = await conflict({ target: adding("one"), change: adding("two") });
+  const edited = await conflict({ target: OTHER, change: FIX });
+  expect([added, edited].map(({ pull }) => statusOf(pull).includes("--both"))).toEqual([
+    true,
+    false,
+  ]);
+});
+
+test("no side is offered that lowers a version", async () => {
+  const { pull } = await conflict({ ...KINDS["a manifest"], target: pins("1.7.4") });
+  expect([outcomeOf(pull, "v1").kind, statusOf(pull).includes("--theirs")]).toEqual([
+    "conflict",
+    false,
+  ]);
 });
 
 test("a choice that leaves only a changelog says so before the merge, and is no revert after it", async () => {

@@ -103,13 +103,7 @@ async function examine(
       cause: await causeFor(target, picked, draft),
       commit: { id: commit.id, subject: clip(subjectOf(commit), MAX_SUBJECT) },
       fileCount: files.length,
-      offers: renamesCutShort
-        ? undefined
-        : await findOffers(
-            context,
-            picked,
-            files.map(({ path }) => path),
-          ),
+      offers: renamesCutShort ? undefined : await findOffers(context, picked, draft.files),
     },
     where,
   );

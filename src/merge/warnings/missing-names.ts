@@ -54,9 +54,11 @@ export function findMissingNames(file: Versions<Line[]>, format: Format): Sign[]
   };
   const compounds =
     format === "code" ? [...usesIn(before)].filter((name) => COMPOUND.test(name)) : [];
+  // A choice of sides can drop what the other side declared.
+  const [byChange, byTarget] = [declaredIn(after, format), declaredIn(target, format)];
   return [
-    ...findUse("missing-name", target, new Set([...declared, ...compounds])),
-    ...findUse("removed-name", after, declared),
+    ...findUse("missing-name", target, new Set([...declared, ...byChange, ...compounds])),
+    ...findUse("removed-name", after, new Set([...declared, ...byTarget])),
   ];
 }
 
