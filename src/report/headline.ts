@@ -148,6 +148,7 @@ function forSettled(rows: Row[], isReverted: boolean): string {
   const done = rows.filter((row) => progressOf(row) === "done").map(({ target }) => target);
   if (isReverted && done.length > 0)
     return `**Decide whether ${names(done)} ${done.length > 1 ? "need" : "needs"} the revert too.**`;
+  if (rowsOf(rows, "reverted").length > 0) return "**Nothing to do:** the change was reverted.";
   if (needless.length === 0) return "**Nothing is left to do.**";
   const isAccepted = rows.some(({ acceptance, others }) => acceptance && others);
   return `**Close ${pullLinks(needless.map(({ pull }) => pull))}.** ${isAccepted ? "The branch is accepted" : "The change has arrived"} without it.`;
