@@ -27,7 +27,7 @@ describe("proposes", () => {
       "a|wait(start)|start = now()|log(start)",
       "a|start = now()|log(start)",
     ],
-    ["version", "a raised version", "lib==1.3.0", "lib==1.2.0", "lib==1.3.1", "lib==1.3.1"],
+    ["version", "a raised version", "lib==1.3.1", "lib==1.3.0", "lib==1.3.2", "lib==1.3.2"],
     ["version", "versions by number", "lib v1.8", "lib v1.9", "lib v1.10", "lib v1.10"],
     ["version", "a later patch on the target", "lib 1.2.3", "lib 1.2.9", "lib 1.2.4", "lib 1.2.9"],
     ["version", "one version of two", "go 1.8 1.9", "go 1.6 1.7", "go 1.8 1.10", "go 1.6 1.10"],
