@@ -69,6 +69,9 @@ export function describeProposal({ methods, movedTo }: FileReport): string {
 export function describeLockFile({ path, kind }: FileReport): string | undefined {
   const lock = kind === "content" ? lockFileAt(path) : undefined;
   if (!lock) return undefined;
+  if (lock.command.length === 0) {
+    return "This file must be regenerated: take the target's version, and run the tool that writes it.";
+  }
   const where = lock.directory ? ` in ${code(lock.directory)}` : "";
   return `This file must be regenerated: take the target's version, and run ${code(lock.command.join(" "))}${where}.`;
 }

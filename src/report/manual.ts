@@ -60,7 +60,8 @@ function regenerationOf(files: Pick<FileReport, "path" | "kind">[]): string[][] 
   // Sorted, `go.sum` comes before the `vendor` directory that is filled from it.
   const locks = [...paths].sort().flatMap((path) => {
     const lock = lockFileAt(path);
-    return lock ? { ...lock, path } : [];
+    // With no command to follow it, the checkout would only drop the change.
+    return lock?.command.length ? { ...lock, path } : [];
   });
   if (locks.length === 0) return [];
   return [

@@ -82,6 +82,14 @@ it("says that a lock file must be regenerated, unless it has a proposal", () => 
   expect(shown(report("go.sum", { methods: ["checksums"] }))).not.toContain("regenerated");
 });
 
+it("says so too where it knows no command, and adds no step that would drop the change", () => {
+  const file = report("ios/Podfile.lock");
+  expect(renderFiles([{ target: "release", files: [file] }], 1)).toContain(
+    "must be regenerated: take the target's version, and run the tool that writes it.",
+  );
+  expect(scriptsFor(file)).toEqual(scriptsFor());
+});
+
 it("still describes a method that only stored comments name", () => {
   expect(describeProposal(report("a", { methods: ["both-added"] }))).toBe(
     "both sides added at the same place, so both additions are kept",
