@@ -20,6 +20,11 @@ const FILES = {
       .map((list) => Object.fromEntries(split(list).map((entry) => entry.split(" "))));
     return `${JSON.stringify({ name: "web", dependencies, devDependencies }, null, 2)}\n`;
   },
+  "bare/go.mod": (row) => lines("module example", "", ...split(row)),
+  "npm/package.json": (row) => {
+    const [version, semver] = split(row);
+    return `${JSON.stringify({ version, name: "web", overrides: { semver } }, null, 2)}\n`;
+  },
   "Cargo.toml": (row) => lines("[dependencies]", ...split(row)),
   [WORKFLOW]: (row) => lines("steps:", ...split(row).map((step) => `  - uses: ${step}`)),
   "go.sum": (row) => lines(...split(row).map((entry) => `${entry} h1:${btoa(entry)}`)),
@@ -152,6 +157,49 @@ describe("merges by entry", () => {
       "x/get@aaaaaaa # v3.2",
       "x/get@aaaaaaa # v3.2",
     ],
+    [
+      "requirements.txt",
+      "an addition to a list that is not sorted",
+      "z==1.3",
+      "z==1.1",
+      "z==1.3|a",
+      "z==1.1|a",
+    ],
+    ["requirements.txt", "a new operator with its number", "a==1.3", "a==1.1", "a>=1.4", "a>=1.4"],
+    [
+      "requirements.txt",
+      "a post-release that the target is past",
+      "a==1.6",
+      "a==1.7.1",
+      "a==1.7.post1",
+      "a==1.7.1",
+    ],
+    ["npm/package.json", "an override", "1.0.0|7.5.1", "1.0.0|7.3.0", "1.0.0|7.5.2", "1.0.0|7.5.2"],
+    [
+      "bare/go.mod",
+      "a line of its own",
+      "require a v1.3.0",
+      "require a v1.6.0",
+      "require a v1.4.0",
+      "require a v1.6.0",
+    ],
+    [
+      "bare/go.mod",
+      "a replacement",
+      "replace a => b v1.3.0",
+      "replace a => b v1.1.0",
+      "replace a => b v1.4.0",
+      "replace a => b v1.4.0",
+    ],
+    [WORKFLOW, "a quoted action", '"a/b@v3.1.0"', '"a/b@v4.0.0"', '"a/b@v3.2.0"', '"a/b@v4.0.0"'],
+    [
+      "bare/go.mod",
+      "an entry that leaves its block",
+      "require (|\ta v1.3.0|)",
+      "require (|\ta v1.1.0|)",
+      "require (|)|require a v1.4.0",
+      "require (|)|require a v1.4.0",
+    ],
   ])("%s: %s", async (path, _, base, target, change, expected) => {
     const file = await merge(path, base, target, change);
     expect(file.text).toBe(write(path, expected));
@@ -251,13 +299,16 @@ describe("leaves to a person", () => {
       "a v1.4.0|a v1.4.0/go.mod",
     ],
     ["go.sum", "lines out of order", "b v1.0.0|a v1.3.0", "b v1.1.0|a v1.3.0", "b v1.0.0|a v1.4.0"],
-    ...["Cargo.lock", "web/yarn.lock", "package-lock.json", "vendor/modules.txt"].map((path) => [
-      path,
-      "edits that only touch",
-      "a 1.3|b 1.3",
-      "a 1.3|b 1.1",
-      "a 1.4|b 1.3",
-    ]),
+    ...[
+      "Cargo.lock",
+      "web/yarn.lock",
+      "package-lock.json",
+      "vendor/modules.txt",
+      "gradle.lockfile",
+      "ios/Podfile.lock",
+      "packages.lock.json",
+      "go.work.sum",
+    ].map((path) => [path, "edits that only touch", "a 1.3|b 1.3", "a 1.3|b 1.1", "a 1.4|b 1.3"]),
   ])("%s: %s", async (path, _, base, target, change) => {
     const file = await merge(path, base, target, change);
     expect(file.methods).toEqual([]);
@@ -286,6 +337,7 @@ it("orders versions as their ecosystems do", () => {
     "1.0.0-beta.10",
     "1.0",
     "1.0.post1",
+    "1.0.1",
     "v1.2",
     "1.10rc1",
     "1.10.0",
@@ -315,6 +367,79 @@ it.each([
   ],
   ["Cargo.toml", "another series below 1.0", 'a = "0.12.1"', 'a = "0.9.3"', 'a = "0.12.2"'],
   [WORKFLOW, "a raise that would drop a pin", "a/b@v3", `a/b@${PIN}`, "a/b@v4"],
+  ["requirements.txt", "a new cap below the target's version", "a==1.24.0", "a==1.26.4", "a<1.25"],
+  ["web/package.json", "a pin of another version", "a ^1.4.0", "a ^1.1.2", "a 1.4.0"],
+  [
+    "npm/package.json",
+    "its own version in another major",
+    "3.0.0|1.0.0",
+    "2.8.4|1.0.0",
+    "3.0.1|1.0.0",
+  ],
+  ["npm/package.json", "an override in another major", "1.0.0|7.5.1", "1.0.0|5.7.1", "1.0.0|7.5.2"],
+  [
+    "Dockerfile",
+    "a patch for another series",
+    "FROM go:1.24.4",
+    "FROM go:1.23.10",
+    "FROM go:1.24.5",
+  ],
+  [
+    "go.mod",
+    "a new module whose relatives are older",
+    "h/o/sdk/a v1.3.0",
+    "h/o/sdk/a v1.1.0",
+    "h/o/sdk/a v1.3.0|h/o/sdk/b v1.3.0",
+  ],
+  ["Dockerfile", "another major version", "FROM a:3.0", "FROM a:2.8", "FROM a:3.1"],
+  [
+    "bare/go.mod",
+    "a lone line in another major",
+    "require a v24.0.5",
+    "require a v20.1.0",
+    "require a v24.0.7",
+  ],
+  [
+    "bare/go.mod",
+    "a second replacement",
+    ...["b v1.0.0", "c v1.0.0", "d v1.1.0"].map((fork) => `replace (|\ta => ${fork}|)`),
+  ],
+  [
+    "bare/go.mod",
+    "a raise of another fork",
+    "replace a => b v1.0.0",
+    "replace a => c v1.0.0",
+    "replace a => b v1.1.0",
+  ],
+  [
+    "Cargo.toml",
+    "one crate in two forms",
+    'a = "1"',
+    'a = "1"|b = "1.9"',
+    'a = "1"|b.workspace = true',
+  ],
+  [
+    "go.sum",
+    "a dropped module that the target's own may need",
+    "a v1.0.0|m v1.0.0",
+    "a v1.0.0|m v1.0.0|n v1.0.0",
+    "a v1.0.0",
+  ],
+  [WORKFLOW, "a raise that would pin a floating tag", "a/b@v4.1.0", "a/b@v4", "a/b@v4.1.1"],
+  [
+    "action.yml",
+    "a raise that would pin a floating tag",
+    "uses: a/b@v4.1.0",
+    "uses: a/b@v4",
+    "uses: a/b@v4.1.1",
+  ],
+  [
+    WORKFLOW,
+    "a raise that would leave a quote open",
+    "a/b@ccccccc # v3.1",
+    '"a/b@fffffff" # v3.0',
+    "a/b@aaaaaaa # v3.2",
+  ],
 ])("in %s, %s is left to a person", async (path, _, ...rows) => {
   expect((await merge(path, ...rows)).methods.flat()).toEqual([]);
 });

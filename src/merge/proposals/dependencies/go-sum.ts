@@ -23,6 +23,12 @@ export function mergeGoSum(text: TextConflict): Map<Hunk, HunkProposal> | undefi
   if ([...new Set(sides.flat().map(moduleOf))].some(isDisputed)) return undefined;
 
   const [old, ours, theirs] = [new Set(text.base), new Set(text.target), new Set(text.change)];
+  // What only the target requires may still need a module that the change drops.
+  const [had, kept] = [new Set(text.base.map(moduleOf)), new Set(text.change.map(moduleOf))];
+  const isDropped = (name: string): boolean => had.has(name) && !kept.has(name);
+  const isOwn = (line: string): boolean => !old.has(line) && !theirs.has(line);
+  if (text.target.map(moduleOf).some(isDropped) && text.target.some(isOwn)) return undefined;
+
   const isKept = (line: string): boolean => !old.has(line) || (ours.has(line) && theirs.has(line));
   const proposals = new Map<Hunk, HunkProposal>();
   for (const hunk of text.segments.filter(isHunk)) {

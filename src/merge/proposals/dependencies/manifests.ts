@@ -17,7 +17,7 @@ export interface Manifest {
   heading?: RegExp;
   /** The lists that hold dependencies. */
   lists?: RegExp;
-  /** With the groups of `Dependency`, and `name`. */
+  /** With the groups of `Dependency`, `name`, and `ownList` where the line names its list itself. */
   line: RegExp;
   /** Each line is part of a step, so one name can come often, and no line comes or goes alone. */
   hasSteps?: true;
@@ -34,12 +34,12 @@ const MANIFESTS: Manifest[] = [
     path: /(?:^|\/)go\.mod$/,
     heading: /^(?:(\w+) \(|\))/,
     lists: /^(?:require|replace)$/,
-    line: /^(?<before>[ \t]+(?<name>[^\s/]\S*(?:(?: v\S+)? => \S+)?) )(?<version>v\d\S*)(?<after>.*)$/,
+    line: /^(?<before>(?:(?<ownList>require|replace) |[ \t]+)(?<name>[^\s/]\S*(?: v\S+(?= =>))?)(?: => \S+)?(?: (?=v\d))?)(?<version>v\d\S*|)(?<after>.*)$/,
   },
   {
     path: /(?:^|\/)package\.json$/,
     heading: /^[ \t]*(?:"([^"]*)": *\{|\})/,
-    lists: /^(?:\w*[dD]ependencies|resolutions)$/,
+    lists: /^(?:\w*[dD]ependencies|resolutions|overrides)$/,
     line: /^(?<before>[ \t]*"(?<name>[^"]+)": *"(?:[\^~]|>=)?)(?<version>\d[\w.+-]*(?![\w.+-])|)(?<after>[^"]*"),?$/,
     hasCommas: true,
     hasZeroSeries: true,
@@ -54,11 +54,11 @@ const MANIFESTS: Manifest[] = [
     hasZeroSeries: true,
     heading: /^\[(.*)\]/,
     lists: /dependencies(?:\.[\w-]+)?$/,
-    line: /^(?<before>(?<name>[\w.-]+) *= *(?:\{.*?\bversion *= *"[\^~=]?|"[\^~=]?|(?=\{|true)))(?<version>\d[\w.+-]*|)(?<after>.*)$/,
+    line: /^(?<before>(?<name>[\w-]+)(?:\.[\w-]+)? *= *(?:\{.*?\bversion *= *"[\^~=]?|"[\^~=]?|(?=\{|true)))(?<version>\d[\w.+-]*|)(?<after>.*)$/,
   },
   {
     path: /^\.github\/(?:workflows\/[^/]+|actions\/.+\/action)\.ya?ml$/,
-    line: /^(?<before>[ \t-]*uses: *(?<name>[\w./-]+)@)(?<version>[\w.-]+(?: +# *v?\d[\w.-]*)?)(?<after>.*)$/,
+    line: /^(?<before>[ \t-]*uses: *["']?(?<name>[\w./-]+)@)(?<version>[\w.-]+(?:["']? +# *v?\d[\w.-]*)?)(?<after>.*)$/,
     hasSteps: true,
   },
 ];
@@ -78,12 +78,12 @@ export function readDependencies(manifest: Manifest, lines: Lines): (Dependency 
     if (text.length > MAX_LINE_LENGTH || text.includes("\r")) return undefined;
     const heading = manifest.heading?.exec(text);
     if (heading) list = heading[1] ?? "";
-    if (heading || manifest.lists?.test(list) === false) return undefined;
-    const groups = manifest.line.exec(text)?.groups;
+    const groups = heading ? undefined : manifest.line.exec(text)?.groups;
     if (!groups) return undefined;
-    const { name = "", before = "", version = "", after = "" } = groups;
+    const { ownList = list, name = "", before = "", version = "", after = "" } = groups;
+    if (manifest.lists?.test(ownList) === false) return undefined;
     const spelling = manifest.hasLooseNames ? name.toLowerCase().replace(/[-_.]+/g, "-") : name;
-    return { key: `${list} ${spelling}`, before, version, after, end: line.slice(text.length) };
+    return { key: `${ownList} ${spelling}`, before, version, after, end: line.slice(text.length) };
   });
 }
 

@@ -1,6 +1,6 @@
 import { undisputed } from "../edits.js";
-import { compareVersions } from "../versions.js";
-import type { Dependency, Manifest } from "./manifests.js";
+import { compareVersions, pinsFloatingTag } from "../versions.js";
+import { type Dependency, type Manifest, textOf } from "./manifests.js";
 
 /** The target's entry with the change's edit to it. Undefined where a person must decide. */
 export function mergeDependency(
@@ -19,6 +19,8 @@ export function mergeDependency(
 
   const version = mergeVersion(base.version, target.version, change.version);
   if (version === undefined) return undefined;
+  // The change chose its operator for its own number: `<1.25` does not mean `<1.26`.
+  if (operatorOf(change) !== operatorOf(base) && version !== change.version) return undefined;
   if (
     version !== target.version &&
     kindOf(target) !== kindOf(base) &&
@@ -30,7 +32,9 @@ export function mergeDependency(
   // A branch that stayed on another major version needs that series' own release.
   const isOtherMajor = [base, change].every((side) => majorOf(side) !== majorOf(target));
   if (isOtherMajor && version !== target.version && !hasSteps) return undefined;
-  return { ...target, before, version, after };
+  const entry = { ...target, before, version, after };
+  // Parts of lines that are written in different forms may not make a valid line.
+  return formOf(entry) === formOf(target) ? entry : undefined;
 }
 
 /** Of an entry that both sides added. Undefined unless they differ in its version alone. */
@@ -47,6 +51,7 @@ function mergeVersion(base: string, target: string, change: string): string | un
 }
 
 function higherVersion(target: string, change: string): string | undefined {
+  if (pinsFloatingTag(target, change)) return undefined;
   if (target === change || isLower(target, change)) return change;
   return isLower(change, target) ? target : undefined;
 }
@@ -63,8 +68,21 @@ function numberIn(version: string): string | undefined {
   return /^v?\d/.test(last) && !/^[0-9a-f]{7,}$/.test(last) ? last : undefined;
 }
 
-/** An upper bound, a commit and a plain version cannot stand in for each other. */
-function kindOf({ before, version }: Dependency): "cap" | "commit" | "version" {
-  if (/<=? *$/.test(before)) return "cap";
-  return /^[0-9a-f]{40}\b/.test(version) ? "commit" : "version";
+/** In `go.mod`, the module that replaces another counts as the operator. */
+function operatorOf({ before }: Dependency): string {
+  return /(=> \S+|[<>=~^]*) *$/.exec(before)?.[1] ?? "";
+}
+
+/** An upper bound, a commit, a fork's version and a plain version cannot stand in for each other. */
+function kindOf(entry: Dependency): string {
+  const operator = operatorOf(entry);
+  if (operator.startsWith("<")) return "cap";
+  if (operator.startsWith("=> ")) return operator;
+  return /^[0-9a-f]{40}\b/.test(entry.version) ? "commit" : "version";
+}
+
+/** Whether the entry is indented, as in a block, and whether it leaves a quote open. */
+function formOf(entry: Dependency): string {
+  const quotes = ['"', "'"].map((quote) => textOf(entry).split(quote).length % 2);
+  return [/^\s/.test(entry.before), ...quotes].join();
 }

@@ -35,7 +35,7 @@ export function mergeManifest(manifest: Manifest, text: TextConflict): ProposedT
   const all = [...merged.values()].flat();
   const everywhere = byKey(all.filter(({ dependency }) => own.has(identityOf(dependency))));
 
-  const additions: [Row[], Row][] = [];
+  const additions: [target: Row[], added: Row, earlier: Row[]][] = [];
   for (const hunk of text.segments.filter(isHunk)) {
     const [old = [], ours = [], now = []] = [base, merged, change].map((rows) => rows.get(hunk));
     const [before, after] = [byKey(old), byKey(now)];
@@ -47,16 +47,27 @@ export function mergeManifest(manifest: Manifest, text: TextConflict): ProposedT
     const added = [...after].flatMap(([key, rows]) => (before.has(key) ? [] : rows));
     // Among comments or the ends of lists, a new entry's place is unknown.
     if (added.length > 0 && [...old, ...ours].some((row) => !row.dependency)) return undefined;
-    for (const row of added) additions.push([ours, row]);
+    if (added.some((row) => hasOlderRelative(row, old, everywhere))) return undefined;
+    for (const row of added) additions.push([ours, row, now.slice(0, now.indexOf(row))]);
   }
   // Last, since an entry that moves is removed in one hunk and added in another.
-  const isAdded = additions.every(([rows, added]) => add(rows, added, everywhere));
+  const isAdded = additions.every((addition) => add(...addition, everywhere));
   const kept = readDependencies(manifest, text.change);
   const isLowered = all.some(
     ({ dependency: old, isRemoved }) =>
       isRemoved && old && kept.some((now) => isLowerEntry(now, old)),
   );
   return isAdded && !isLowered ? toProposals(manifest, text, merged) : undefined;
+}
+
+/** The Go modules of one repository are released together, so a new one must match the target's. */
+function hasOlderRelative(added: Row, base: Row[], target: Map<string, Row[]>): boolean {
+  const repository = /^(?:[^/]+\/){3}/.exec(added.dependency?.key ?? "")?.[0];
+  if (!repository) return false;
+  return base.some(({ dependency: old }) => {
+    if (!old || !`${old.key}/`.startsWith(repository)) return false;
+    return isLower(target.get(old.key)?.[0]?.dependency?.version ?? "", old.version);
+  });
 }
 
 /** An entry that moves to another list must not lose the target's later version. */
@@ -90,7 +101,7 @@ function edit(manifest: Manifest, base: Row[], target: Row[], change: Row[]): bo
 }
 
 /** Puts a new entry among a hunk's, in the order of names. One that the target has is only raised. */
-function add(rows: Row[], added: Row, known: Map<string, Row[]>): boolean {
+function add(rows: Row[], added: Row, earlier: Row[], known: Map<string, Row[]>): boolean {
   const { dependency } = added;
   if (!dependency) return false;
   const [present, other] = known.get(dependency.key)?.filter(({ isRemoved }) => !isRemoved) ?? [];
@@ -98,7 +109,10 @@ function add(rows: Row[], added: Row, known: Map<string, Row[]>): boolean {
     present.dependency = other ? undefined : higherOf(present.dependency, dependency);
     return present.dependency !== undefined;
   }
-  const next = rows.findIndex((row) => (row.dependency?.key ?? "") > dependency.key);
+  // In a list that is not sorted, the entry stays below those that it follows in the change.
+  const above = byKey(earlier);
+  const isBelow = (key = ""): boolean => key > dependency.key && !above.has(key);
+  const next = rows.findIndex((row) => isBelow(row.dependency?.key));
   rows.splice(next < 0 ? rows.length : next, 0, added);
   return true;
 }
