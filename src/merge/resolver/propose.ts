@@ -1,7 +1,9 @@
 import { hasConflictMarkers } from "../conflicts.js";
 import { type Hunk, toBytes, toLines } from "../hunks.js";
 import { type AttemptedFile, isOpen } from "../proposals/attempt.js";
+import { isSoundManifest } from "../proposals/dependencies/check-manifest.js";
 import { lockFileAt } from "../proposals/dependencies/lock-files.js";
+import { manifestAt } from "../proposals/dependencies/manifests.js";
 import type { Method } from "../proposals/draft.js";
 import type { HunkProposal } from "../proposals/proposal.js";
 import type { Store } from "../store.js";
@@ -44,7 +46,11 @@ export function proposeByResolver(
     if (answer.kind === "timed-out") filesLeft = 0;
     if (answer.kind !== "resolved") return attempted;
 
-    const { segments, chosen } = await resegment(store, text, toLines(answer.content));
+    const [result, manifest] = [toLines(answer.content), manifestAt(file.path)];
+    // A merge by words can join the digits of two versions into a third.
+    if (manifest && !isSoundManifest(manifest, text, result)) return attempted;
+
+    const { segments, chosen } = await resegment(store, text, result);
     const proposals = new Map<Hunk, HunkProposal>();
     for (const [hunk, lines] of chosen) proposals.set(hunk, { methods: [method], chosen: lines });
     return { ...attempted, text: { ...text, segments }, proposals, methods: [method] };

@@ -29,7 +29,7 @@ export async function readResult(
   if (markersIn(content).some((line) => !known.has(line))) return unusable("left conflict markers");
   const isLeaked = (secret: string): boolean =>
     content.includes(secret) && !versions.some((version) => version.includes(secret));
-  if (secrets.some(isLeaked)) return unusable("wrote one of its own variables into the result");
+  if (secrets.some(isLeaked)) return unusable("wrote one of its secrets into the result");
   return { kind: "resolved", content };
 }
 

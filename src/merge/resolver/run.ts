@@ -54,7 +54,7 @@ async function runIn(
     env: { PATH: process.env.PATH, HOME: folder, TMPDIR: folder, LANG: "C.UTF-8", ...variables },
     seconds,
   });
-  const secrets = Object.values(variables).filter(maybeSecret);
+  const secrets = [...Object.values(variables), ...keysIn(args)].filter(maybeSecret);
   const answer = failure ?? (await readResult(files.A, question, secrets));
   if (answer.kind === "resolved") return answer;
   const values = args.map((arg) => arg.replace(/^-[\w-]*=?/, "")).filter(maybeSecret);
@@ -64,6 +64,14 @@ async function runIn(
 /** A program takes `-x` for an option, and some take `@x` or `+x` for one too. */
 function asArgument(path: string): string {
   return /^[\w.]/.test(path) ? path : `./${path}`;
+}
+
+/** The values of options such as `--key=…` and `--token …`. Others may be in a result by right. */
+function keysIn(args: string[]): string[] {
+  return args.flatMap((arg, index) => {
+    const [, option = "", value = args[index + 1] ?? ""] = /^(-[\w-]+)(?:=(.*))?$/s.exec(arg) ?? [];
+    return /key|token|secret|passw|auth|credential/i.test(option) ? value : [];
+  });
 }
 
 function maybeSecret(value: string): boolean {

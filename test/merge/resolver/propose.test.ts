@@ -35,6 +35,20 @@ it("leaves the conflict as it was where wiggle gives up", async () => {
   expect(result.tree).toEqual((await draft(ONE_FILE)).tree);
 });
 
+it.each([
+  ["a lowered version", "axios", "1.6.0", "1.6.8", "1.5.0", "1.5.0", []],
+  ["an invented version", "axios", "5.0.1", "4.0.1", "5.0.7", "4.0.7", []],
+  ["an invented version of its own", "version", "5.0.1", "4.0.1", "5.0.7", "4.0.7", []],
+  ["the change's version", "axios", "5.0.1", "4.0.1", "5.0.7", "5.0.7", ["resolver:stub"]],
+])("judges a manifest with %s", async (_, name, ...row) => {
+  const [base, target, change, result] = row.slice(0, 4).map((version) => {
+    const fields = name === "version" ? { version } : { dependencies: { [name]: version } };
+    return { "package.json": `${JSON.stringify(fields, null, 2)}\n` };
+  });
+  const resolver = stub(() => result["package.json"]);
+  expect((await draft({ history: [base, change], target, resolver })).methods).toEqual([row[4]]);
+});
+
 it("gets only the text files that the methods and a sibling leave", async () => {
   const resolver = stub();
   const base = {

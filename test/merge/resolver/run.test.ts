@@ -85,11 +85,21 @@ describe("a run", () => {
     [`printf '=======\\r\\n' >> "$2"`, "left conflict markers"],
     ['yes | head -c 4194305 > "$2"', "left a result of over 4 MiB"],
     ["yes", "printed over 1 MiB"],
-    ['echo "key: $KEY" > "$2"', "wrote one of its own variables into the result"],
+    ['echo "key: $KEY" > "$2"', "wrote one of its secrets into the result"],
   ])("gives no result after `%s`", async (body, reason) => {
     const { resolver, logged } = setUp(body, { RESOLVER_ENV_KEY: "sk-12345678" });
     expect(await resolver.resolve(question())).toMatchObject({ reason });
     expect(logged).toEqual([`The resolver my resolver ${reason}`]);
+  });
+
+  it.each([
+    ["--key=sk-made-up-123456", "unusable"],
+    ["--api-token sk-made-up-123456", "unusable"],
+    ["--language typescript", "resolved"],
+  ])("that echoes `%s` gives a result that is %s", async (option, kind) => {
+    const { RESOLVER } = scriptResolver('echo "request failed: $5 $6" > "$2"');
+    const resolver = resolverFrom({ RESOLVER: `${RESOLVER} ${option}` });
+    expect((await resolver.resolve(question())).kind).toBe(kind);
   });
 
   it("may keep a line of the project's that looks like a marker", async () => {
