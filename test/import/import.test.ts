@@ -158,3 +158,23 @@ test("whatever the values, the result is a valid configuration", async () => {
     { seed: 1, numRuns: 500 },
   );
 });
+
+test.each([
+  [
+    ["label_pattern"],
+    workflow({ label_pattern: "^port (.+)$" }),
+    workflow({ label_pattern: "^lts (.+)$" }),
+  ],
+  [
+    ["allowed_source_branches"],
+    workflow({}, { pull_request: { branches: ["main"] } }),
+    workflow({}),
+  ],
+  [["auto_merge"], workflow({}), workflow({ auto_merge_enabled: true })],
+  [[], workflow({ add_labels: "a" }), workflow({ add_labels: "a" })],
+])("two files differ in %j", async (keys, ...files) => {
+  const { differences } = (await convert(...files)).result;
+  expect(differences.flatMap((line) => /files differ in (\w+)/.exec(line)?.[1] ?? [])).toEqual(
+    keys,
+  );
+});

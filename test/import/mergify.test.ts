@@ -196,3 +196,17 @@ test.each(["milestone!=next", "milestone=soon", "milestone"])(
     expect(result.notCarried).toMatchObject([{ reason: expect.stringContaining(condition) }]);
   },
 );
+
+test.each([
+  ["label~=^to-(all|stable)$", "v2", ["may match several"]],
+  ["label~=^to-(all|stable)$", "v1", []],
+  ["label=to-all", "v2", ["`label=to-all` also matches"]],
+  ["label=to-stable", "v2", []],
+])("beside a pattern for v1, %s for %s warns of %j", async (condition, branch, warnings) => {
+  const { result } = await convert(
+    file(rule(["label~=^to-(all|lts)$"], ["v1"]), rule([condition], [branch])),
+  );
+  expect(result.notCarried.map(({ reason }) => reason)).toEqual(
+    warnings.map((text) => expect.stringContaining(text)),
+  );
+});

@@ -18,6 +18,8 @@ describe("a workflow's condition", () => {
       {},
     ],
     [`${MERGED} || startsWith(github.event.comment.body, '/backport')`, {}],
+    ["github.event.comment.user.id != 97796249 && github.event.issue.pull_request", {}],
+    ["contains(join(github.event.pull_request.labels.*.name, ','), 'backport-to-')", {}],
     [template(`%{{ ${MERGED} && !(${has("no && go")}) }}`), { skip_labels: ["no && go"] }],
     [`!(${has("a")} || ${has("it''s")})`, { skip_labels: ["a", "it's"] }],
     [`${has("a")} == false`, { skip_labels: ["a"] }],
@@ -39,6 +41,15 @@ describe("a workflow's condition", () => {
     [has("backport stable"), "backport stable"],
     [has("backport-to-stable"), "backport-to-stable"],
     ["!contains(join(github.event.pull_request.labels.*.name), 'no-backport')", "!contains"],
+    [
+      "contains(join(github.event.pull_request.labels.*.name, ','), 'backport-approved')",
+      "backport-approved",
+    ],
+    ["github.event.comment.user.login == 'alice'", "alice"],
+    ["github.event.comment.user.login != 'alice'", "alice"],
+    ["github.event.comment.author_association == 'OWNER'", "OWNER"],
+    ["startsWith(github.event.comment.body, '/port-it')", "/port-it"],
+    ["github.event.pull_request.head.repo.full_name == github.repository", "head.repo"],
     [`${"(".repeat(500)}a${")".repeat(500)}`, "too complex"],
   ])("%#: is reported, and makes no gate", async (condition, text) => {
     const { config, result } = await convert(workflow(TIBDEX, {}, { if: condition }));
@@ -109,6 +120,7 @@ describe("sorenlouv's action", () => {
       '{ "branchLabelMapping": { "^v(.+)$": "$1" }, "prTitle": "Port {{commitMessages}}" }',
     ];
     for (const texts of [files, files.toReversed()]) {
+      expect((await convert(...texts)).result.differences.join()).not.toContain("files differ");
       expect((await convert(...texts)).config).toMatchObject({
         branches: { "^v(.+)$": "$1" },
         skip_labels: ["backport:skip"],
@@ -137,4 +149,15 @@ test("names the steps and jobs around the backport, and quotes no script", async
     "job `c`",
   ]);
   expect(JSON.stringify(result)).not.toContain("hunter2");
+});
+
+test("names what else kept the job from running", async () => {
+  const on = { pull_request_target: { paths: ["src/**"] } };
+  const jobs = {
+    approve: {},
+    a: { needs: "approve", environment: "lts", steps: [{ uses: TIBDEX }] },
+  };
+  const { left, result } = await convert(stringify({ on, jobs }));
+  expect(left).toEqual(["needs", "environment", "on.pull_request_target.paths"]);
+  expect(result.notCarried[0].reason).toContain("`approve`");
 });

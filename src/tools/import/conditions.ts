@@ -15,7 +15,7 @@ export type Term = {
 export type Alternatives = Term[][];
 
 const MAX_ALTERNATIVES = 200;
-const MAX_SHOWN = 80;
+const MAX_SHOWN = 120;
 
 /** A condition that Backporter meets by itself, such as that the pull request is merged. */
 export const ALWAYS: Alternatives = [[]];

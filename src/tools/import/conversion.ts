@@ -28,6 +28,7 @@ export class Conversion {
   readonly #omissions = new Map<string, Omission>();
   readonly #differences = new Set<string>();
   readonly #settings: Partial<Config> = {};
+  readonly #given = new Set<keyof Config>();
 
   get notCarried(): Omission[] {
     return [...this.#omissions.values()];
@@ -41,9 +42,15 @@ export class Conversion {
     return this.#settings[key];
   }
 
+  /** Whether a file has the setting, which is not so for the other tool's default. */
+  isGiven(key: keyof Config): boolean {
+    return this.#given.has(key);
+  }
+
   /** `from` is the other tool's name for the setting. */
   set(key: keyof Config, value: unknown, from: string = key): void {
     if (isEmpty(value)) return;
+    this.#given.add(key);
     const parsed = configSchema.shape[key].safeParse(value);
     if (!parsed.success) this.omit(from, `${key} ${parsed.error.issues[0]?.message}`);
     else if (hasUndecodedBytes(JSON.stringify(parsed.data))) this.omit(from, ENCODING_ADVICE);
@@ -52,7 +59,9 @@ export class Conversion {
 
   /** Sets the other tool's default, which gives way to what any of its files says. */
   assume(key: keyof Config, value: unknown): void {
-    if (this.get(key) === undefined) this.set(key, value);
+    if (this.get(key) !== undefined) return;
+    this.set(key, value);
+    this.#given.delete(key);
   }
 
   add(key: ListKey, items: string[], from: string): void {

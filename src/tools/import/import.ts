@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Invalid, invalid, parseConfigFile } from "../../config/file.js";
+import { configSchema, DEFAULT_CONFIG } from "../../config/schema.js";
 import { backportAction } from "./backport-action.js";
 import { convertBackportrc } from "./backportrc.js";
 import { anyMap, Conversion, NO_SETTINGS, type Omission } from "./conversion.js";
@@ -30,22 +31,24 @@ export type Imported = {
 /** Converts another tool's files into one configuration. The content tells which tool it is. */
 export function importConfig(files: SourceFile[]): Imported | Invalid {
   const result = new Conversion();
+  const parts: Conversion[] = [];
   let hasJson = false;
   for (const file of files) {
     const content = readContent(file.bytes);
     if (Array.isArray(content)) return invalid(file.name, content);
-    const earlier = BINDING.map((key) => result.get(key));
     const message = convert(content, file, result);
     if (message) return invalid(file.name, [{ message }]);
-    for (const [index, key] of BINDING.entries()) {
-      if (!earlier[index] || isDeepStrictEqual(earlier[index], result.get(key))) continue;
-      result.differ(`The files differ in ${key}. One list now holds for every backport.`);
+    if (files.length > 1) {
+      const alone = new Conversion();
+      convert(content, file, alone);
+      parts.push(alone);
     }
     hasJson ||= content.isJson;
   }
   if (result.needsBackportrc && !hasJson) {
     result.differ("The action also reads .backportrc.json. If you have one, import both together.");
   }
+  noteDifferences(parts, result, result.needsBackportrc && hasJson && files.length === 2);
   noteGates(result, hasJson && files.length === 1);
 
   const yaml = result.toYaml();
@@ -90,6 +93,17 @@ function whyNot(data: unknown, { bytes, name }: SourceFile): string {
   return parseConfigFile(bytes, { name }).kind === "valid"
     ? "This is Backporter's own configuration, and needs no converting."
     : "This is neither a backport workflow, a .backportrc.json, nor Mergify's or Patchback's file. For other tools, see docs/migration.md.";
+}
+
+/** `isOneTool` means that the files complete each other, so one may leave a setting to the other. */
+function noteDifferences(parts: Conversion[], result: Conversion, isOneTool: boolean): void {
+  for (const key of configSchema.keyof().options) {
+    const values = parts
+      .filter((part) => !isOneTool || part.isGiven(key))
+      .map((part) => part.get(key) ?? DEFAULT_CONFIG[key]);
+    if (values.every((value) => isDeepStrictEqual(value, values[0]))) continue;
+    result.differ(`The files differ in ${key}. One setting now holds for every backport.`);
+  }
 }
 
 function noteGates(result: Conversion, isBackportrcAlone: boolean): void {

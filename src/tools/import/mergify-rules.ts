@@ -1,10 +1,11 @@
 // Which label or milestone asks for which branches, and what else must hold.
 import { isDeepStrictEqual } from "node:util";
 import { isBranchName } from "../../config/branch-name.js";
-import { ALL_BRANCHES } from "../../config/branch-rules.js";
+import { ALL_BRANCHES, applyRules } from "../../config/branch-rules.js";
 import { builtInTarget, tidyLabel } from "../../config/label-forms.js";
 import { matchesGlobs, SlowPatternError } from "../../config/labels.js";
 import { escapePattern } from "../../config/patterns.js";
+import { DEFAULT_CONFIG } from "../../config/schema.js";
 import { type Alternatives, baseOf, convertConditions, shown, type Term } from "./conditions.js";
 import { type Conversion, oneOrMany } from "./conversion.js";
 import { readConditions } from "./mergify-conditions.js";
@@ -45,6 +46,36 @@ export function convertRules(rules: Rule[], result: Conversion): void {
   }
   if (requests.every(isBuiltIn)) result.hasBuiltInLabels = isComplete;
   else result.addRules(rulesFor(requests), "branches");
+  reportOverlaps(requests, result);
+}
+
+/** `branches` stops at the first match, and a pattern can match what another rule does. */
+function reportOverlaps(requests: Request[], result: Conversion): void {
+  const kept = result.get("branches") ?? {};
+  const triggers = requests.map(({ trigger }) => trigger).filter((term) => kept[keyOf(term)]);
+  const patterns = triggers.filter(({ kind }) => kind.endsWith("pattern"));
+  const branches = Object.fromEntries(patterns.map(keyOf).map((key) => [key, kept[key] ?? []]));
+  const warn = (overlap: string): void =>
+    result.omit(
+      "conditions",
+      `${overlap}, and only the first match in branches counts. Put a rule with all its branches first.`,
+    );
+  // Whether two patterns share a label can't be told in general, so any two may.
+  if (new Set(Object.values(branches).map(String)).size > 1) {
+    warn(
+      `A label may match several of ${[...new Set(patterns.map(({ text }) => shown(text)))].join(", ")}`,
+    );
+  }
+  const config = { ...DEFAULT_CONFIG, branches };
+  try {
+    for (const { kind, value, text } of triggers) {
+      if (!kind.endsWith("pattern") && applyRules(tidyLabel(value), config))
+        warn(`${shown(text)} also matches a pattern`);
+    }
+  } catch (error) {
+    if (!(error instanceof SlowPatternError)) throw error;
+    result.differ(error.message);
+  }
 }
 
 function branchesOf({ options }: Rule, from: string, result: Conversion): string[] {

@@ -13,12 +13,17 @@ const HAS_LABEL = new RegExp(`^(?:contains\\(${LABELS},${TEXT}\\)|${NEW_LABEL}==
 const ON_BASE = new RegExp(`^(?:${BASE}==${TEXT}|startsWith\\(${BASE},${TEXT}\\))$`, "i");
 /** A search of the labels for the tool's own word, which only saves starting a runner. */
 const SEEKS_REQUEST = new RegExp(
-  `^(?=.*(?:${LABELS}|${NEW_LABEL}))(?=.*'[^']*(?:backport|cherry))(?:contains|startsWith)\\(`,
+  `^(?=.*(?:${LABELS}|${NEW_LABEL}))(?=.*'[", ]?(?:backport|cherry(?:[ -]?pick)?)(?:[ -]to)?[ /:-]*')(?:contains|startsWith)\\(`,
   "i",
 );
-/** Tests of the event, the merge, the repository and the commenter. Backporter makes its own. */
-const ROUTINE =
-  /^(?:true$|(?:success|always|cancelled)\(\)$)|github\.(?:event_name|repository|event\.(?:action|comment\.|repository\.fork|issue\.(?:pull_request|state)|pull_request\.(?:merged(?:_at)?|state|head\.repo)\b))/i;
+/** The event, the merge and the repository. Backporter makes its own tests of these. */
+const ROUTINE_FIELD =
+  /^github\.(?:event_name|repository(?:_owner|_id)?|event\.(?:action|repository\.fork|issue\.(?:pull_request(?:\.\w+)?|state)|pull_request\.(?:merged(?:_at)?|state)))$/i;
+/** The step's status, a command that Backporter knows, and a commenter who may write. */
+const ROUTINE_TEST =
+  /^(?:true|(?:success|always|cancelled)\(\))$|comment\.body(?:,|==)'\/(?:backport|cherry-pick) ?'|^(?=.*comment\.author_association).*COLLABORATOR/i;
+/** Negated, it only keeps a bot from answering itself. The id is in backport-action's sample. */
+const BY_A_BOT = /^github\.event\.comment\.user\.\w+==(?:97796249|'Bot'|'[^']*\[bot\]')$/i;
 
 export function readIf(condition: unknown): Alternatives {
   if (typeof condition !== "string" || !condition.trim()) return ALWAYS;
@@ -77,5 +82,10 @@ function readTest(typed: string, isUnderNot: boolean): Alternatives {
   const [, name, prefix] = ON_BASE.exec(test) ?? [];
   if (name) return onBase([name], text, isNegated);
   if (prefix) return onBase(acrossSlashes(`${prefix}*`), text, isNegated);
-  return ROUTINE.test(test) || (!isNegated && SEEKS_REQUEST.test(test)) ? ALWAYS : unknown(text);
+  const fields = test.replace(/'[^']*'/g, "").match(/\b[a-z]+\.[\w.*-]+/gi);
+  const isRoutine =
+    fields?.every((field) => ROUTINE_FIELD.test(field)) ||
+    ROUTINE_TEST.test(test) ||
+    (isNegated ? BY_A_BOT : SEEKS_REQUEST).test(test);
+  return isRoutine ? ALWAYS : unknown(text);
 }

@@ -33,6 +33,7 @@ const stepSchema = z.object({ ...common, name: z.string().catch(""), with: anyMa
 const jobSchema = z.object({
   ...common,
   needs: oneOrMany.catch([]),
+  environment: z.unknown().optional(),
   steps: z.array(stepSchema.nullable().catch(null)).catch([]),
 });
 export const workflowSchema = z.object({
@@ -69,10 +70,25 @@ export function convertWorkflow(
   const conditions = combine("and", [readIf(job.if), readIf(step.if)]);
   convertConditions(withoutRequestGates(conditions, result), "if", result);
   convertBranchFilter(workflow.on, result);
+  reportRestrictions(workflow, job, result);
   reportOtherSteps(job, step, result);
   reportLaterJobs(workflow, job, result);
   if (second) result.omit("uses", "Only the first step that backports was converted.");
   return undefined;
+}
+
+/** Besides `if`, these can keep the job from running. */
+function reportRestrictions({ on }: Workflow, job: Job, result: Conversion): void {
+  for (const id of job.needs)
+    result.omit("needs", `Backports no longer wait for the job ${shown(id)}.`);
+  if (job.environment)
+    result.omit("environment", "Backports no longer wait for its protection rules.");
+  for (const event of ["pull_request", "pull_request_target"]) {
+    const filter = anyMap.catch({}).parse(on[event]);
+    for (const key of ["paths", "paths-ignore"].filter((each) => filter[each])) {
+      result.omit(`on.${event}.${key}`, "Backports no longer depend on which files changed.");
+    }
+  }
 }
 
 /** A step is never quoted by its script, which may hold a secret. */
