@@ -1,11 +1,11 @@
 import { mayBeOwn, repliesIn, statusComments } from "../backport/common/own-comments.js";
-import { claimsOf } from "../backport/evidence/claims.js";
+import { claimsOf, factsOf } from "../backport/evidence/claims.js";
 import { commandId } from "../backport/requests/commands.js";
 import { MAY_HOLD_A_COMMAND } from "../config/commands.js";
 import { isRequiredLabel } from "../config/gates.js";
 import { closedGate, targetsOfLabel, targetsOfMilestone } from "../config/labels.js";
 import { listRequested } from "../standalone/requested.js";
-import { backportIn } from "../state/outcome.js";
+import { backportIn, openBackportIn } from "../state/outcome.js";
 import type { Row } from "../state/status.js";
 import type { Project, Reported } from "./watches.js";
 
@@ -34,7 +34,12 @@ export async function isDue(project: Project, overview: Overview, one: Reported)
     MAY_HOLD_A_COMMAND.test(pull.body) ||
     pull.labels.some(isRequest) ||
     (pull.milestone !== undefined && targetsOfMilestone(pull.milestone, config).length > 0);
-  const reportedAt = lastReportOn(project, one, all);
+  const source = all.find(({ status }) =>
+    status.rows.some(({ outcome }) => backportIn(outcome) === pull.number),
+  );
+  const reportedAt = lastReportOn(project, pull.isMerged ? one : (source ?? one));
+  const isInDoubt = (row: Row): boolean =>
+    row.isUnproven === true && !all.some((other) => showsAs(row, other, pull.number, project));
 
   if (pull.updatedAt >= recentSince) {
     // Any merge can be a revert or a follow-up, and `require_decision` concerns every open one.
@@ -42,14 +47,18 @@ export async function isDue(project: Project, overview: Overview, one: Reported)
       ? (pull.mergedAt ?? 0) >= recentSince
       : config.require_decision;
     const isConcerned = asks || concernsAll || claimsOf(project, pull).length > 0;
-    const isBorneOut = (row: Row): boolean =>
-      all.some((other) => showsAs(row, other, pull.number, project));
     if (isConcerned && pull.updatedAt >= reportedAt) return true;
-    if (status.isUnproven && !status.rows.every(isBorneOut)) return true;
+    if (status.rows.some(isInDoubt)) return true;
   }
-  if (!asks || !pull.isMerged) return false;
+  // A push to a backport must turn its auto-merge off, even if the push had no run.
+  if (!pull.isMerged)
+    return Boolean(source ?? factsOf(project, pull)) && pull.updatedAt > reportedAt;
+  if (!asks) return false;
 
-  const answered = [...status.accepted, ...repliesIn(bot, pull.comments).map(({ to }) => to)];
+  // An echoed reply must not hide a command about an open backport, such as a cancel.
+  const isOpen = status.rows.some(({ outcome }) => openBackportIn(outcome));
+  const replies = repliesIn(bot, pull.comments).filter(({ isUnproven }) => !(isUnproven && isOpen));
+  const answered = [...status.accepted, ...replies.map(({ to }) => to)];
   const isGate = (label: string): boolean =>
     closedGate([label], config)?.kind === "skipped" || isRequiredLabel(label, config);
   return (
@@ -61,22 +70,19 @@ export async function isDue(project: Project, overview: Overview, one: Reported)
       ({ label, at }) => at >= Math.max(since, reportedAt) && (isRequest(label) || isGate(label)),
     ) ||
     (await listRequested({ ...project, branches, unknowns: new Set() }, pull, status)).some(
-      ({ row }) => !row,
+      // An echoed row reads like a real answer, and only a pass can tell them apart.
+      ({ row, isWithdrawn }) => !row || (!isWithdrawn && isInDoubt(row)),
     )
   );
 }
 
-/** When the bot last wrote the comment that speaks of it, as a source or as a backport. */
-function lastReportOn({ bot }: Project, { pull }: Reported, all: Reported[]): number {
-  const source = all.find(({ status }) =>
-    status.rows.some(({ outcome }) => backportIn(outcome) === pull.number),
-  );
-  const { comments } = pull.isMerged || !source ? pull : source.pull;
+/** When the bot last wrote its comment there. */
+function lastReportOn({ bot }: Project, { pull: { comments } }: Reported): number {
   const [first] = statusComments(bot, comments);
   return comments.find((comment) => comment === first)?.editedAt ?? 0;
 }
 
-/** Whether that pull request is the backport that the row names. */
+/** Whether that pull request is the backport that the row names. Anyone can open one, so it must be the bot's. */
 function showsAs(
   { target, outcome }: Row,
   { pull }: Reported,
@@ -86,6 +92,7 @@ function showsAs(
   return (
     backportIn(outcome) === pull.number &&
     pull.base === target &&
+    factsOf(project, pull) !== undefined &&
     claimsOf(project, pull).includes(source)
   );
 }

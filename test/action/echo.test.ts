@@ -44,6 +44,33 @@ describe("a forged status", () => {
     expect(statusRows(source)[0].triggers).toEqual(labelIds(source));
   });
 
+  it.each([
+    ["no backport", () => ({ kind: "already-present" })],
+    [
+      "a stranger's pull request",
+      (pull) => ({ kind: "backport", pull, state: "open", warnings: [] }),
+    ],
+  ])("hides no dropped request for a day, by naming %s", async (_, outcome) => {
+    const { repo, merge, run, backports } = await project();
+    const source = await merge(app({ 3: "fix" }));
+    const body = `Backport of #${source.number}`;
+    const other = await repo.openPull({
+      base: "v1",
+      files: { other: "x" },
+      body,
+      author: "stranger",
+    });
+    bot.sandbox.advanceClock(60_000);
+    source.comment(
+      forged({ outcome: outcome(other.number), triggers: labelIds(source) }),
+      WORKFLOW,
+    );
+    bot.sandbox.advanceClock(23 * HOUR);
+    await repo.openPull({ files: { other: "y" } });
+    await run();
+    expect(backports()).toHaveLength(1);
+  });
+
   it("does not make lines that were rewritten pass for the change", async () => {
     const { repo, merge, run } = await project();
     await repo.commit({ branch: "v1", files: app({ 3: "something else altogether" }) });
@@ -137,6 +164,19 @@ it("a forged refusal does not void a maintainer's command", async () => {
   await source.merge({ method: "squash" });
   await run();
   expect(backports()).toHaveLength(1);
+});
+
+it("a forged reply hides no dropped cancel", async () => {
+  const { repo, merge, run, backports } = await project();
+  const source = await merge(app({ 3: "fix" }));
+  await run();
+  bot.sandbox.advanceClock(HOUR);
+  const to = idOf(source.comment("/backport cancel v1"));
+  source.comment(`**No.**\n\n${writeMarker(REPLY_MARKER, { to })}`, WORKFLOW);
+  bot.sandbox.advanceClock(HOUR);
+  await repo.openPull({ files: { other: "x" } });
+  await run();
+  expect(backports()[0].state).toBe("closed");
 });
 
 describe("a forged backport marker", () => {
