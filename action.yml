@@ -26,6 +26,9 @@ outputs:
   was_successful_by_target:
     description: The same for each target branch, as lines such as `v1=true`.
     value: ${{ steps.run.outputs.was_successful_by_target }}
+  results:
+    description: A JSON list with the `source`, `target`, `backport` and `was_successful` of each request.
+    value: ${{ steps.run.outputs.results }}
 
 runs:
   using: composite

@@ -7,7 +7,7 @@ import { STARTS_NO_CI } from "../report/description.js";
 import { bullets, paragraphs, plain } from "../report/markdown.js";
 import { explainRefusal } from "../report/refusals.js";
 import { Refused } from "../standalone/refusal.js";
-import { type Outcome, openBackportIn, TOKEN_PERMISSIONS } from "../state/outcome.js";
+import { backportIn, type Outcome, openBackportIn, TOKEN_PERMISSIONS } from "../state/outcome.js";
 import { progressOf, type Row } from "../state/status.js";
 import type { Results } from "./results.js";
 
@@ -92,6 +92,14 @@ export function reportOf(results: Results): Report {
       created_pull_numbers: [...created].join(" "),
       was_successful: String(errors.length + problems.length === 0 && targets.every(succeeds)),
       was_successful_by_target: targets.map((target) => `${target}=${succeeds(target)}`).join("\n"),
+      results: JSON.stringify(
+        rows.map((row) => ({
+          source: row.pull,
+          target: row.target,
+          backport: backportIn(row.outcome) ?? null,
+          was_successful: isSuccess(row),
+        })),
+      ),
     },
   };
 }

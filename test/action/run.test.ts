@@ -43,6 +43,7 @@ describe("a run", () => {
       created_pull_numbers: String(backport.number),
       was_successful: "true",
       was_successful_by_target: "v1=true",
+      results: '[{"source":1,"target":"v1","backport":2,"was_successful":true}]',
     });
     expect(summary).toContain(`Review and merge #${backport.number}`);
     for (const text of [summary, backport.body])
@@ -82,6 +83,10 @@ describe("a run", () => {
       created_pull_numbers: String(backports()[0].number),
       was_successful: "false",
       was_successful_by_target: "v1=false\nv2=true",
+      results: JSON.stringify([
+        { source: 1, target: "v1", backport: null, was_successful: false },
+        { source: 1, target: "v2", backport: 2, was_successful: true },
+      ]),
     });
     expect(summary).toContain("This conflicts on `v1`");
 
@@ -90,6 +95,27 @@ describe("a run", () => {
     await backports()[1].merge({ method: "squash" });
     await run();
     expect(outcomeOf(source)).toMatchObject({ state: "merged" });
+  });
+
+  it("catches up on a schedule", async () => {
+    const { merge, run } = await project();
+    await merge(app({ 3: "fix" }));
+    const event = { name: "schedule", payload: '{"schedule":"0 * * * *"}' };
+    expect(await run({}, event)).toMatchObject({ code: 0, outputs: { created_pull_numbers: "2" } });
+  });
+
+  it("gives a merge group its check", async () => {
+    const { repo, run, takeEvents } = await project({ config: "require_decision: true" });
+    repo.settings.rulesets = [
+      { pattern: "main", rules: ["merge_queue"], requiredChecks: ["Backport decision"] },
+    ];
+    const pull = await repo.openPull({ files: app({ 3: "fix" }), labels: ["backport v1"] });
+    await run();
+    await pull.enqueue();
+    expect(pull.groupBlockers()).toEqual(["Backport decision"]);
+    const event = (await takeEvents()).findLast(({ name }) => name === "merge_group");
+    expect((await run({}, event)).code).toBe(0);
+    expect(pull.groupBlockers()).toEqual([]);
   });
 
   it("names a backport whose answer was lost", async () => {
@@ -261,22 +287,68 @@ describe("with nothing kept", () => {
     expect(backports()[0].autoMerge).toBeFalsy();
   });
 
-  it("spends no pass on conflicts that a merge does not concern", async () => {
-    const files = { "app.txt": lines(), other: "other" };
-    const { repo, merge, run } = await project({ files });
-    await repo.commit({ branch: "v1", files: app({ 3: "other" }) });
+  it("turns auto-merge off hours after a push whose run was dropped", async () => {
+    const { repo, merge, run, backports } = await project({
+      config: "auto_merge: squash",
+      settings: { autoMergeAllowed: true },
+    });
     await merge(app({ 3: "fix" }));
-    // A runner takes some time to start.
+    await run();
+    expect(backports()[0].autoMerge).toBeTruthy();
+    bot.sandbox.advanceClock(HOUR);
+    await backports()[0].push({ files: { extra: "x" } });
+    bot.sandbox.advanceClock(23 * HOUR);
+    await repo.openPull({ files: { other: "x" } });
+    await run();
+    expect(backports()[0].autoMerge).toBeFalsy();
+  });
+
+  it("only reads what it doubts, so the doubt ends after a day", async () => {
+    const { repo, merge, run } = await project({ branches: ["v1", "v2"] });
+    await repo.commit({ branch: "v2", files: app({ 3: "other" }) });
+    await merge(app({ 3: "fix" }), { labels: ["backport v1", "backport v2"] });
     bot.sandbox.advanceClock(10_000);
     await run();
-    bot.sandbox.advanceClock(HOUR);
-    await merge({ other: "new" }, { base: "v1", labels: [] });
-    bot.sandbox.requests.clear();
-    await run();
-    expect(bot.sandbox.requests.log.filter(({ operation }) => operation === "Pull")).toHaveLength(
-      1,
-    );
+    const other = await repo.openPull({ files: { other: "x" } });
+    const { requests } = bot.sandbox;
+    const costs = [];
+    for (const hours of [12, 13]) {
+      bot.sandbox.advanceClock(hours * HOUR);
+      other.comment("Hello");
+      requests.clear();
+      await run();
+      const passes = requests.log.filter(({ operation }) => operation === "Pull");
+      costs.push({ passes: passes.length, writes: requests.writes.length });
+    }
+    expect(costs).toEqual([
+      // The source, its open backport, and the source again.
+      { passes: 3, writes: 0 },
+      { passes: 0, writes: 0 },
+    ]);
   });
+
+  it.each([
+    ["an hour, as an App", 1, appKey],
+    ["a day, under the shared login", 25, () => ({})],
+  ])(
+    "spends no pass on conflicts that a merge does not concern after %s",
+    async (_, hours, credentials) => {
+      const files = { "app.txt": lines(), other: "other" };
+      const { repo, merge, run } = await project({ files });
+      await repo.commit({ branch: "v1", files: app({ 3: "other" }) });
+      await merge(app({ 3: "fix" }));
+      // A runner takes some time to start.
+      bot.sandbox.advanceClock(10_000);
+      await run(credentials());
+      bot.sandbox.advanceClock(hours * HOUR);
+      await merge({ other: "new" }, { base: "v1", labels: [] });
+      bot.sandbox.requests.clear();
+      await run(credentials());
+      expect(bot.sandbox.requests.log.filter(({ operation }) => operation === "Pull")).toHaveLength(
+        1,
+      );
+    },
+  );
 });
 
 describe("a step fails, with the remedy, and works when it is run again", () => {
