@@ -13,6 +13,8 @@ import { namesOnlyIn, usesAny } from "./names.js";
 import type { HunkProposal } from "./proposal.js";
 import { proposeHunk } from "./propose-hunk.js";
 
+const MAX_GUESSES = 2;
+
 /** The proposals for a file that is known only as lines of text. */
 export async function proposeByLines(text: TextConflict): Promise<Map<Hunk, HunkProposal>> {
   const proposals = new Map<Hunk, HunkProposal>();
@@ -31,7 +33,13 @@ export async function proposeByLines(text: TextConflict): Promise<Map<Hunk, Hunk
     const proposal = proposeAcrossLineEnds(hunk, ends);
     if (proposal && !usesAbsentName(proposal.chosen, hunk.target)) proposals.set(hunk, proposal);
   }
-  return proposals;
+  return areTooMany([...proposals.values()]) ? new Map() : proposals;
+}
+
+/** Where a file needs many guesses, or several kinds, it has drifted, and maintainers adapt more of it. */
+function areTooMany(proposals: HunkProposal[]): boolean {
+  const guesses = proposals.map(({ methods }) => methods[0]).filter((one) => one !== "line-ends");
+  return guesses.length > MAX_GUESSES || new Set(guesses).size > 1;
 }
 
 /** Line ends and the final newline are merged apart from the text, as either touches any edit. */

@@ -158,3 +158,18 @@ describe("keeps", () => {
     expect(file.methods).toEqual([]);
   });
 });
+
+describe("a file with several hunks", () => {
+  const file = (hunks) =>
+    text(hunks.map((hunk, at) => `${hunk}|w${at}|x${at}|y${at}|z${at}`).join("|"));
+  const TOUCHING = ["a|b", "a1|b", "a|b2"];
+  const VERSION = ["lib 1.2.3", "lib 1.2.1", "lib 1.2.4"];
+  it.each([
+    ["two of one kind get a proposal", [TOUCHING, TOUCHING], ["touching"]],
+    ["three get none", [TOUCHING, TOUCHING, TOUCHING], []],
+    ["two of different kinds get none", [TOUCHING, VERSION], []],
+  ])("%s", async (_, hunks, methods) => {
+    const sides = [0, 1, 2].map((side) => file(hunks.map((hunk) => hunk[side])));
+    expect((await draftFile(...sides)).methods).toEqual(methods);
+  });
+});
