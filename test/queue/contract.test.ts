@@ -34,7 +34,10 @@ function contract(kind: "sqlite" | "redis") {
 
     it("announces a job only after the records that were sent before it", async () => {
       const queue = await open();
-      const read = new Promise((resolve) => queue.onAdded(() => resolve(queue.readRecords("a"))));
+      // Redis can announce the job again, even while the queue closes.
+      const read = new Promise((resolve) => queue.onAdded(resolve)).then(() =>
+        queue.readRecords("a"),
+      );
       await Promise.all([queue.writeRecords("a", [["1", "one"]]), queue.add(job(1))]);
       expect(await read).toEqual(new Map([["1", "one"]]));
     });

@@ -181,9 +181,14 @@ async function judge(
   const hasMarkers = (edit: Edit): true | undefined =>
     tip.get(edit)?.state === "marked" || undefined;
   const lacking = having("undone", "missing").filter((one) => one.isEssential || hasMarkers(one));
-  // Markers that a writer accepted are named again once the branch lacks anything else.
+  // What a writer accepted is named again once the branch lacks anything else.
+  const accepted = having("excused").filter(
+    (edit) => edit.isEssential && originOf(edit, evidence)?.acceptance,
+  );
   const blocking = edits.filter(
-    (edit) => lacking.includes(edit) || (lacking.length > 0 && hasMarkers(edit)),
+    (edit) =>
+      lacking.includes(edit) ||
+      (lacking.length > 0 && (hasMarkers(edit) || accepted.includes(edit))),
   );
   const missing = [
     ...blocking.map((edit) => ({
