@@ -52,6 +52,7 @@ export class BadNetwork {
   /** The ids of the deliveries whose payload the bot has read from the log. */
   readonly #fetched = new Set<string>();
   #seen = 0;
+  #hasLostOne = false;
 
   constructor(sandbox: Sandbox, seed: number) {
     this.#sandbox = sandbox;
@@ -139,7 +140,8 @@ export class BadNetwork {
       else newest.set(pull, held.indexOf(event));
     }
     // The very first is lost, so that even a short run has one to recover from the log.
-    const sent = webhooks.deliveries.length === 0 ? batch.slice(1) : batch;
+    const sent = this.#hasLostOne ? batch : batch.slice(1);
+    this.#hasLostOne ||= batch.length > 0;
     void webhooks.release(() => sent, { atOnce: true });
     webhooks.hold();
   }
