@@ -17,6 +17,7 @@ import { watchLikelyGrounds } from "./events/grounds.js";
 import type { Reading } from "./events/lag.js";
 import { followUpsOf } from "./events/wake.js";
 import { EVERYTHING, watch, watchRow } from "./events/watches.js";
+import type { Backport } from "./evidence/backports.js";
 import { ownOpenBackports } from "./evidence/claims.js";
 import { lackedOn } from "./evidence/follow-ups.js";
 import type { Origin } from "./evidence/origin.js";
@@ -33,7 +34,8 @@ import { followedOutcome, rowOf } from "./rules/row.js";
 
 interface Result {
   outcome?: Outcome | undefined;
-  published?: Published | undefined;
+  /** The backport that this pass has opened, rewritten or reopened. */
+  opened?: Published | Backport | undefined;
   excerpt?: Excerpt["files"] | undefined;
   drawnOn?: number[] | undefined;
 }
@@ -147,9 +149,9 @@ async function reconcileTarget(
   const { pass, facts } = target;
   const decision = decide(facts);
   const closed = decision.kind === "close" ? decision.backport.number : undefined;
-  const { excerpt, published, ...result }: Result =
+  const { excerpt, opened, ...result }: Result =
     decision.kind === "pick" ? await pick(target, decision) : ((await act(target, decision)) ?? {});
-  const open = published ?? (closed ? undefined : ownOpenBackport(facts));
+  const open = opened ?? (closed ? undefined : ownOpenBackport(facts));
   const outcome = open ? await vouch(target, open, result.outcome) : result.outcome;
 
   const drawnOn = [...new Set([...target.drawnOn, ...(result.drawnOn ?? [])])];
@@ -205,7 +207,7 @@ async function pick(target: Target, decision: PickDecision): Promise<Result> {
   const { pass, facts } = target;
   const planned = await readPlan(target, decision);
   const next = decideAfterPlan(facts, decision, planned, pass.config.on_conflict);
-  const { outcome, published } = (await act(target, next)) ?? {};
+  const { outcome, published, reopened } = (await act(target, next)) ?? {};
   const isUnfound =
     outcome?.kind === "refused" &&
     outcome.reason === "rejected" &&
@@ -213,7 +215,11 @@ async function pick(target: Target, decision: PickDecision): Promise<Result> {
   if (isUnfound && !pass.lastTry) throw new TransientError("GitHub did not find the repository");
   const { replaced } = decision;
   if (!outcome || !replaced || outcome.kind === "backport")
-    return { ...planned, published, outcome: outcome && withRecipe(outcome, planned) };
+    return {
+      ...planned,
+      opened: published ?? reopened,
+      outcome: outcome && withRecipe(outcome, planned),
+    };
   return { outcome: keptOutcome(followedOutcome(facts, replaced), outcome) };
 }
 

@@ -5,12 +5,13 @@ import { runCommand } from "../cli/support.js";
 import { app, useBot } from "../support/project.js";
 import { armed } from "../support/vouching.js";
 
-// Each story is played without a fault, and then again with one of its reads failing.
+// Each story is played without a fault, and then again with one of its reads failing. Each
+// read gets a 502 in turn. The fields are many, so a sample of them gets an error.
 
 const bot = useBot();
 const { after } = bot;
 const FIX = app({ 3: "first", 10: "fixed" });
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 5);
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 4);
 /** It outlasts the tries of a request, and those of the first passes. */
 const FAILURES = 7;
 
@@ -105,7 +106,7 @@ function faultsFor(reads) {
       (faults) => faults.failField(field, { type, times: FAILURES }),
     ]),
   );
-  return [...outages, ...nulls];
+  return { outages, nulls };
 }
 
 test.each(Object.entries(STORIES))(
@@ -114,14 +115,15 @@ test.each(Object.entries(STORIES))(
   async (_, story) => {
     const { reads, words } = await play(story);
     expect(words).toEqual([]);
-    const all = faultsFor(reads);
+    const { outages, nulls: all } = faultsFor(reads);
     const seed = Number(process.env.PROPERTY_SEED ?? 1);
     const count = Math.min(RUNS, all.length);
     const [sample] = fc.sample(fc.shuffledSubarray(all, { minLength: count, maxLength: count }), {
       seed,
       numRuns: 1,
     });
-    for (const [name, fail] of sample) expect((await play(story, fail)).words, name).toEqual([]);
+    for (const [name, fail] of [...outages, ...sample])
+      expect((await play(story, fail)).words, name).toEqual([]);
   },
 );
 

@@ -5,7 +5,7 @@ import { Stage } from "../../bench/lives/stage.js";
 const seed = Number(process.env.PROPERTY_SEED ?? 1);
 const lives = Number(process.env.PROPERTY_RUNS ?? 4);
 /** Lives with a rare turn, such as a backport that a rebase empties, or a revert that a merge hides. */
-const TELLING = [359, 5038, 5138, 5345, 5381, 5403, 5531, 6224, 9364, 9610, 9635, 9856];
+const TELLING = [359, 1151, 5038, 5138, 5345, 5381, 5403, 5531, 6224, 9364, 9610, 9635, 9856];
 
 test.for([
   ["server", TELLING],

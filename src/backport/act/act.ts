@@ -50,7 +50,8 @@ async function reopen({ pass }: Target, backport: Backport): Promise<Acted> {
   const marker = backport.facts ?? { source: pass.pull.number, included: [] };
   // The bot's own events start no pass, and its checks need one.
   await pass.enqueue(backport.number, wakeBy(pass.pull));
-  return { outcome: await finishBackport(pass, backport, marker, NO_CAUSE) };
+  const outcome = await finishBackport(pass, backport, marker, NO_CAUSE);
+  return { outcome, reopened: { ...backport, state: "open" } };
 }
 
 async function orRefusal(writing: Promise<Acted>): Promise<Acted> {

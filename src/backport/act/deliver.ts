@@ -30,6 +30,7 @@ import type { Published } from "./first-checks.js";
 export interface Acted {
   outcome: Outcome;
   published?: Published;
+  reopened?: Backport;
 }
 
 type Opened = { pull: PullHandle; contents: Contents };
