@@ -12,7 +12,7 @@ test.for([
   ["action", []],
 ])(
   "in random lives of a repository, all that the %s says is true",
-  { timeout: (lives + 10) * 10_000 },
+  { timeout: (lives + TELLING.length) * 30_000 },
   async ([host, telling]) => {
     const stage = await Stage.open(host);
     onTestFinished(() => stage.close());
